@@ -1,0 +1,283 @@
+"""The problem's data: orders, slabs, and which order may be cut from which slab."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from math import gcd
+from numbers import Integral
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Number: TypeAlias = Decimal | int | float | str
+
+MAX_ORDERS = 1_000_000
+MAX_SLABS = 20_000
+MAX_PAIRS = 20_000_000
+MAX_DECIMALS = 9
+MAX_TOTAL = 10**16  # in units of the last decimal; leaves int64 room for prices
+
+
+class InputError(ValueError):
+    """The user's data or arguments cannot be used; the message says why."""
+
+
+def exact(number: Number, what: str) -> Decimal:
+    """The decimal that `number` stands for. A float is read to 15 digits, as spreadsheets do."""
+    try:
+        value = Decimal(f"{number:.15g}" if isinstance(number, float) else str(number))
+    except InvalidOperation:
+        raise InputError(f"{what} is {number!r}, which is not a number") from None
+    if not value.is_finite():
+        raise InputError(f"{what} is {number}, which is not finite")
+    if value.copy_abs() > MAX_TOTAL:
+        raise InputError(f"{what} is {number}; the limit is {MAX_TOTAL:.0e}")
+    if value != round(value, MAX_DECIMALS):
+        raise InputError(f"{what} is {number}; the limit is {MAX_DECIMALS} decimals")
+    return value
+
+
+@dataclass(frozen=True, init=False)
+class Order:
+    """An order i, with weight w^i and colour c^i. Its profit defaults to twice its weight."""
+
+    name: str
+    weight: Decimal
+    color: str
+    profit: Decimal
+
+    def __init__(self, name: str, weight: Number, color: str, profit: Number | None = None):
+        weight = exact(weight, f"the weight of order {name!r}")
+        if weight <= 0:
+            raise InputError(f"the weight of order {name!r} is {weight}; it must be positive")
+        profit = 2 * weight if profit is None else exact(profit, f"the profit of order {name!r}")
+        vars(self).update(name=str(name), weight=weight, color=str(color), profit=profit)
+
+
+@dataclass(frozen=True, init=False)
+class Slab:
+    """A slab j, with weight W_j. The cost of using it defaults to its weight."""
+
+    name: str
+    weight: Decimal
+    cost: Decimal
+
+    def __init__(self, name: str, weight: Number, cost: Number | None = None):
+        weight = exact(weight, f"the weight of slab {name!r}")
+        cost = weight if cost is None else exact(cost, f"the cost of slab {name!r}")
+        for what, number in (("weight", weight), ("cost", cost)):
+            if number < 0:
+                raise InputError(f"the {what} of slab {name!r} is {number}, which is negative")
+        vars(self).update(name=str(name), weight=weight, cost=cost)
+
+
+class Pattern(NamedTuple):
+    """One way to cut a slab: its index, and the indices of the orders on it in rising order."""
+
+    slab: int
+    orders: tuple[int, ...]
+
+
+class Instance:
+    """A multiple knapsack problem with colour constraints. It cannot be changed once made.
+
+    `orders` and `slabs` hold the data as given. Algorithms read these arrays, by index:
+
+    weight, capacity   w^i and W_j as whole numbers, in units of 1 / weight_scale
+    profit, cost       floats in the user's own units, like prices and bounds
+    profit_units, cost_units   the same as whole numbers, in units of 1 / value_scale
+    color              c^i, an index into color_names
+    candidates[j]      N_j, the orders that slab j may serve (default: all of them)
+    max_colors         K
+    """
+
+    orders: tuple[Order, ...]
+    slabs: tuple[Slab, ...]
+    candidates: tuple[Ints, ...]
+    max_colors: int
+    name: str
+    synthetic: bool
+    origin: Any
+    weight: Ints
+    capacity: Ints
+    weight_scale: int
+    profit: Floats
+    cost: Floats
+    profit_units: Ints
+    cost_units: Ints
+    value_scale: int
+    color: Ints
+    color_names: tuple[str, ...]
+
+    def __init__(
+        self,
+        orders: Iterable[Order],
+        slabs: Iterable[Slab],
+        candidates: Sequence[Iterable[int]] | None = None,
+        max_colors: int = 2,
+        *,
+        name: str = "instance",
+        synthetic: bool = False,
+        origin: Any = None,
+    ):
+        orders, slabs = tuple(orders), tuple(slabs)
+        _check_names("order", [order.name for order in orders], MAX_ORDERS)
+        _check_names("slab", [slab.name for slab in slabs], MAX_SLABS)
+        if not isinstance(max_colors, Integral) or max_colors < 1:
+            raise InputError(f"max_colors is {max_colors!r}; it must be a whole number, 1 or more")
+        n = len(orders)
+        weights, weight_scale = _on_grid([x.weight for x in orders + slabs], "weights")
+        values, value_scale = _on_grid(
+            [order.profit for order in orders] + [slab.cost for slab in slabs], "profits and costs"
+        )
+        colors = {c: k for k, c in enumerate(dict.fromkeys(order.color for order in orders))}
+        vars(self).update(
+            orders=orders,
+            slabs=slabs,
+            candidates=_check_candidates(candidates, n, len(slabs)),
+            max_colors=int(max_colors),
+            name=name,
+            synthetic=synthetic,
+            origin=origin,
+            weight=weights[:n],
+            capacity=weights[n:],
+            weight_scale=weight_scale,
+            profit=_frozen(values[:n] / value_scale),
+            cost=_frozen(values[n:] / value_scale),
+            profit_units=values[:n],
+            cost_units=values[n:],
+            value_scale=value_scale,
+            color=_frozen(np.array([colors[order.color] for order in orders], np.int64)),
+            color_names=tuple(colors),
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Instance cannot be changed; make a copy with replace()")
+
+    def __eq__(self, other: object) -> bool:
+        """The same orders, slabs, pairs and colour limit, whatever the instances are called."""
+        return (
+            isinstance(other, Instance)
+            and (self.orders, self.slabs) == (other.orders, other.slabs)
+            and self.max_colors == other.max_colors
+            and all(map(np.array_equal, self.candidates, other.candidates))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.n_orders, self.slabs, self.max_colors))
+
+    @property
+    def n_orders(self) -> int:
+        return len(self.orders)
+
+    @property
+    def n_slabs(self) -> int:
+        return len(self.slabs)
+
+    @property
+    def n_pairs(self) -> int:
+        return sum(map(len, self.candidates))
+
+    @property
+    def label(self) -> str:
+        """The name to show to people: generated data always says that it is."""
+        return f"{self.name} (synthetic)" if self.synthetic else self.name
+
+    def replace(self, **changes: Any) -> Instance:
+        """A copy with some constructor arguments changed, such as `max_colors=3`.
+
+        The copy is no longer the model file it was read from, so it forgets its `origin`.
+        """
+        kept = ("orders", "slabs", "candidates", "max_colors", "name", "synthetic")
+        return Instance(**{key: getattr(self, key) for key in kept} | changes)
+
+    def reweighted(self, served: Number, waste: Number) -> Instance:
+        """A copy that maximises `served` x weight applied - `waste` x weight left over."""
+        a, b = exact(served, "served"), exact(waste, "waste")
+        return self.replace(
+            orders=[Order(o.name, o.weight, o.color, (a + b) * o.weight) for o in self.orders],
+            slabs=[Slab(slab.name, slab.weight, b * slab.weight) for slab in self.slabs],
+        )
+
+    def units(self, pattern: Pattern) -> int:
+        """The pattern's value, exactly, in units of 1 / value_scale."""
+        profit = sum(map(self.profit_units.item, pattern.orders))
+        return profit - self.cost_units.item(pattern.slab)
+
+    def value(self, pattern: Pattern) -> float:
+        """The pattern's value c_k: its orders' profits less its slab's cost."""
+        return self.units(pattern) / self.value_scale
+
+    def pattern(self, slab: str, orders: Iterable[str]) -> Pattern:
+        """The pattern with these names."""
+        slab_index = {x.name: j for j, x in enumerate(self.slabs)}
+        order_index = {x.name: i for i, x in enumerate(self.orders)}
+        try:
+            return Pattern(slab_index[slab], tuple(sorted(order_index[name] for name in orders)))
+        except KeyError as error:
+            raise InputError(f"{self.name} has no slab or order called {error}") from None
+
+    def describe(self, pattern: Pattern) -> str:
+        """The pattern in words, such as "S1: A B"."""
+        orders = " ".join(self.orders[i].name for i in pattern.orders)
+        return f"{self.slabs[pattern.slab].name}: {orders or '-'}"
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.label}: {self.n_slabs:,} slabs, {self.n_orders:,} orders, "
+            f"{len(self.color_names):,} colours (at most {self.max_colors} a slab), "
+            f"{self.n_pairs:,} order-slab pairs"
+        )
+
+
+def check_size(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"there are {count:,} {what}; the limit is {limit:,}")
+
+
+def _check_names(kind: str, names: list[str], limit: int) -> None:
+    check_size(f"{kind}s", len(names), limit)
+    seen = set()
+    for name in names:
+        if not name.strip():
+            raise InputError(f"one of the {kind}s has no name")
+        if name in seen:
+            raise InputError(f"two {kind}s are called {name!r}")
+        seen.add(name)
+
+
+def _check_candidates(lists: Sequence[Iterable[int]] | None, n: int, m: int) -> tuple[Ints, ...]:
+    if lists is None:
+        check_size("order-slab pairs", n * m, MAX_PAIRS)
+        return (_frozen(np.arange(n, dtype=np.int64)),) * m
+    if len(lists) != m:
+        raise InputError(f"there are {m} slabs but {len(lists)} lists of candidates")
+    arrays = [np.unique(x if isinstance(x, np.ndarray) else list(x)) for x in lists]
+    check_size("order-slab pairs", sum(map(len, arrays)), MAX_PAIRS)
+    if any(a.size and (a.dtype.kind not in "iu" or a[0] < 0 or a[-1] >= n) for a in arrays):
+        raise InputError(f"candidates must be order indices, from 0 to {n - 1}")
+    return tuple(_frozen(a.astype(np.int64)) for a in arrays)
+
+
+def _on_grid(numbers: list[Decimal], what: str) -> tuple[Ints, int]:
+    """The numbers times the least power of ten that makes them all whole, and that power."""
+    scale = 10**MAX_DECIMALS
+    units = [int(number * scale) for number in numbers]
+    shared = gcd(*units)
+    spare = next(10**k for k in range(MAX_DECIMALS, -1, -1) if shared % 10**k == 0)
+    if sum(map(abs, units)) > MAX_TOTAL * spare:
+        raise InputError(
+            f"the {what} add up to more than {MAX_TOTAL:.0e} units of their last decimal; "
+            "use fewer digits"
+        )
+    return _frozen(np.array([unit // spare for unit in units], np.int64)), scale // spare
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
