@@ -1,0 +1,114 @@
+"""Instances by name: the project's own, and the real ones, which are downloaded and checked."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from platformdirs import user_cache_path
+
+from mkcp_lib.instance import InputError, Instance
+from mkcp_lib.io import prepare_folder, read_instance, write_atomically
+from mkcp_lib.io.files import AnyPath, blame
+
+_PACKAGE = Path(__file__).resolve().parent
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+class MissingData(InputError):
+    """A real instance is not on this computer and cannot be downloaded."""
+
+
+class _Source(NamedTuple):
+    url: str
+    sha256: str
+
+
+_GITHUB = "https://raw.githubusercontent.com/coin-or-tools"
+_SOURCES = {
+    "mkc": _Source(
+        f"{_GITHUB}/Data-miplib3/36c786b3274f75d9a0062471589813b92d3da91b/mkc.gz",
+        "820ed23f7501578acac2bff52347d68c10ec894e5519c0338824f83438a30390",
+    ),
+    "mkc7": _Source(
+        f"{_GITHUB}/Data-Big/6b3b9c1bfc3e62e66260b87c4d4287a9b7a95285/mkc7.mps.gz",
+        "a31e98560cda8e138bb255a57d75375c4d5e73e3efda6b01fa102b6327188952",
+    ),
+}
+
+
+def load(source: AnyPath, max_colors: int | None = None) -> Instance:
+    """The instance called "toy", "demo", "mkc" or "mkc7", or the one at a path.
+
+    A path is a folder of tables, a workbook, an MPS or LP model, or a multiple knapsack file.
+    `max_colors` replaces the instance's own colour limit.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected an instance's name or a path, not {type(source).__name__}")
+    if source in ("toy", "demo"):
+        source = DATA / source
+    elif isinstance(source, str) and source in _SOURCES:
+        source = fetch(source)
+    elif not os.path.lexists(os.path.expanduser(source)):
+        raise InputError(
+            f"there is no file or folder {os.fspath(source)!r}; "
+            "the named instances are toy, demo, mkc and mkc7"
+        )
+    instance = read_instance(os.path.expanduser(source))
+    if max_colors is None or max_colors == instance.max_colors:
+        return instance
+    return instance.replace(max_colors=max_colors)
+
+
+def fetch(name: str) -> Path:
+    """The checked file of "mkc" or "mkc7": from $MKCP_DATA_DIR, the cache, or a download."""
+    if name not in _SOURCES:
+        raise InputError(f"{name!r} cannot be fetched; choose from {' and '.join(_SOURCES)}")
+    url, sha256 = _SOURCES[name]
+    cached = user_cache_path("mkcp", appauthor=False) / f"{name}.mps.gz"
+    folder = os.environ.get("MKCP_DATA_DIR")
+    own = Path(os.path.expanduser(folder), cached.name) if folder else None
+    if own and os.path.exists(own):
+        _check(own, sha256, f"{own} (replace it with {url})")
+        return own
+
+    reason = "MKCP_OFFLINE forbids the download"
+    online = os.environ.get("MKCP_OFFLINE", "").lower() in ("", "0", "false", "no")
+    if os.path.exists(cached):
+        try:
+            _check(cached, sha256, f"{cached} (replace it with {url})")
+            return cached
+        except InputError:
+            if not online:
+                raise
+    if online:
+        mirror = os.environ.get("MKCP_DATA_URL")
+        address = f"{mirror.rstrip('/')}/{cached.name}" if mirror else url
+        try:
+            _download(address, sha256, cached)
+            return cached
+        except OSError as error:  # the errors of requests are OSErrors too
+            reason = f"the download from {address} failed ({type(error).__name__})"
+    raise MissingData(
+        f"{name} is not on this computer, and {reason}. Download {url} and save it as "
+        f"{cached}, or as {own or cached.name + ' in a folder that MKCP_DATA_DIR names'}."
+    )
+
+
+def _check(path: Path, sha256: str, label: str) -> None:
+    with blame(label), path.open("rb") as file:
+        if (found := hashlib.file_digest(file, "sha256").hexdigest()) != sha256:
+            raise InputError(f"its SHA-256 is {found}, but should be {sha256}")
+
+
+def _download(url: str, sha256: str, target: Path) -> None:
+    import pooch
+
+    with tempfile.TemporaryDirectory(dir=prepare_folder(target.parent)) as folder:
+        draft = Path(folder, target.name)
+        pooch.HTTPDownloader(timeout=30)(url, str(draft), None)
+        _check(draft, sha256, f"the download from {url}")
+        write_atomically(target, draft.read_bytes())
