@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
 
@@ -19,6 +20,17 @@ _FRAGILE = re.compile(
     rf"|{_MONTH}[\s./-]*\d[\d\s,./-]*|\d+[\s./-]*{_MONTH}[\d\s./-]*",
     re.IGNORECASE | re.DOTALL,
 )
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A workbook cell with no value. It is an error only in a column that is needed."""
+
+    reason: str
+
+
+def _describe(cell: object) -> str:
+    return cell.reason if isinstance(cell, Unusable) else f"the {type(cell).__name__} {cell}"
 
 
 def decimal(text: str, what: str) -> Decimal:
@@ -57,7 +69,7 @@ def number(cell: object, what: str, marks: set[str]) -> Decimal:
         raise InputError(f"{what} is missing")
     if not isinstance(cell, str):
         if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):
-            raise InputError(f"{what} is {cell} (a {type(cell).__name__}), which is not a number")
+            raise InputError(f"{what} is {_describe(cell)}; it must be a number")
         return decimal(str(cell), what)
     text = cell.replace("\N{MINUS SIGN}", "-")
     if ambiguous := _AMBIGUOUS.fullmatch(text):
@@ -93,4 +105,4 @@ def name(cell: object, what: str) -> str:
         return str(cell)
     if isinstance(cell, Real):
         return f"{cell:.15g}"
-    raise InputError(f"{what} is {cell} (a {type(cell).__name__}); store it as text")
+    raise InputError(f"{what} is {_describe(cell)}; it must be text")

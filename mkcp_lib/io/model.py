@@ -52,7 +52,6 @@ def coefficient(text: str) -> float:
 def refuse(wrong: Flags, index: Ints | None, names: list[str], reason: str) -> None:
     """Refuse the model if anything is `wrong`, with the first culprit's name in the reason."""
     if wrong.any():
-        first, count = int(wrong.argmax()), int(wrong.sum())
-        culprit = repr(names[first if index is None else index[first]])
-        others = f" ({count:,} such cases)" if count > 1 else ""
+        first, *rest = np.flatnonzero(wrong) if index is None else np.unique(index[wrong])
+        culprit, others = repr(names[first]), f" (and {len(rest):,} more like it)" if rest else ""
         raise InputError(f"this is not an MKCP: {reason.format(culprit)}{others}")

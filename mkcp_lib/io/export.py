@@ -1,0 +1,90 @@
+"""Write an instance's natural formulation as MPS or LP, minimising as mkc does."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+
+from mkcp_lib.instance import InputError, Instance
+from mkcp_lib.io.notes import make_notes
+
+# Names that every solver reads in both formats, and that are none of the model's own.
+_SAFE = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
+_TAKEN = re.compile(
+    r"(order|cap|link|colors)_.*|obj|rhs|name|rows|columns|ranges|endata|objsense|objname|e\d*"
+    r"|(inf|nan|min|max|bin|gen|int|semi|sos|bound).*|st|subject|such|free|end",
+    re.IGNORECASE,
+)
+
+
+class _Formulation:
+    """All rows are <=, and all variables binary."""
+
+    def __init__(self, instance: Instance):
+        self.rhs: dict[str, int] = {}
+        self.columns: dict[str, list[tuple[str, str]]] = {}  # each with its rows and coefficients
+        # A slab that weighs nothing has no capacity row to be known by. It is left to the notes.
+        slabs = {j: f"z{j}" for j, slab in enumerate(instance.slabs) if slab.weight}
+        used = sorted({i for j in slabs for i in instance.candidates[j].tolist()})
+        rows = {i: _row_name(instance.orders[i].name, i) for i in used}
+        self.notes = list(make_notes(instance, rows, slabs))
+        self.rhs.update(dict.fromkeys(rows.values(), 1))
+        numbers = {
+            i: (_text(-instance.orders[i].profit), _text(instance.orders[i].weight)) for i in used
+        }
+        for j, z in slabs.items():
+            slab, capacity, colors = instance.slabs[j], f"cap_{j}", f"colors_{j}"
+            self.rhs[capacity] = 0
+            self.columns[z] = [("obj", _text(slab.cost)), (capacity, _text(-slab.weight))]
+            for i in instance.candidates[j].tolist():
+                (loss, weight), link, y = numbers[i], f"link_{i}_{j}", f"y{instance.color[i]}_{j}"
+                self.rhs[colors], self.rhs[link] = instance.max_colors, 0
+                entries = [("obj", loss), (capacity, weight), (rows[i], "1"), (link, "1")]
+                self.columns[f"x{i}_{j}"] = entries
+                self.columns.setdefault(y, [(colors, "1")]).append((link, "-1"))
+
+
+def _row_name(name: str, i: int) -> str:
+    return name if _SAFE.fullmatch(name) and not _TAKEN.fullmatch(name) else f"order_{i}"
+
+
+def _text(number: Decimal) -> str:
+    number = number.normalize()
+    if len(number.as_tuple().digits) > 15 or abs(number) >= 10**15:
+        raise InputError(f"{number:f} has more than the 15 digits that a model can hold")
+    return f"{number:f}"
+
+
+def mps_lines(instance: Instance) -> Iterator[str]:
+    model = _Formulation(instance)
+    yield from (f"* {note}" for note in model.notes)
+    yield from ("NAME mkcp", "ROWS", " N  obj")
+    yield from (f" L  {row}" for row in model.rhs)
+    yield from ("COLUMNS", "    MARKER    'MARKER'                 'INTORG'")
+    for column, entries in model.columns.items():
+        yield from (f"    {column:<8}  {row:<8}  {value}" for row, value in entries)
+    yield from ("    MARKER    'MARKER'                 'INTEND'", "RHS")
+    yield from (f"    rhs       {row:<8}  {value}" for row, value in model.rhs.items() if value)
+    yield "BOUNDS"
+    yield from (f" UP bnd       {column:<8}  1" for column in model.columns)
+    yield "ENDATA"
+
+
+def lp_lines(instance: Instance) -> Iterator[str]:
+    model = _Formulation(instance)
+    terms: dict[str, list[str]] = {row: [] for row in ("obj", *model.rhs)}
+    for column, entries in model.columns.items():
+        for row, value in entries:
+            terms[row].append(f"{'-' if value[0] == '-' else '+'} {value.lstrip('-')} {column}")
+
+    def expression(row: str) -> str:  # some readers limit the length of a line
+        lines = (" ".join(terms[row][k : k + 5]) for k in range(0, len(terms[row]), 5))
+        return f" {row}: " + "\n   ".join(lines)
+
+    yield from (f"\\ {note}" for note in model.notes)
+    yield from ("Minimize", expression("obj"), "Subject To")
+    yield from (f"{expression(row)} <= {value}" for row, value in model.rhs.items())
+    yield "Binary"
+    yield from (f" {column}" for column in model.columns)
+    yield "End"
