@@ -55,7 +55,7 @@ def read_lp(file: TextIO) -> Model:
     )
 
 
-def _denoise(values: list[float]) -> Floats:
+def _denoise(values: Floats | list[float]) -> Floats:
     distinct, inverse = np.unique(values, return_inverse=True)
     return np.array([coefficient(str(value)) for value in distinct.tolist()])[inverse]
 

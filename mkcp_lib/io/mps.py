@@ -6,7 +6,6 @@ stops at the first line that it does not fully understand.
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Callable
 from functools import cache
 from math import inf
@@ -59,7 +58,7 @@ class _Reader:
         self.bounds: dict[int, tuple[float, float]] = {}
         self.rhs: dict[int, float] = {}
         self.ranges: dict[int, float] = {}
-        self.row, self.column, self.value = array("q"), array("q"), array("d")
+        self.entries: list[float] = []  # row, column, value, row, column, value, ...
         self.goal: str | None = None
         self.maximize = self.marked = False
         self.number = cache(coefficient)  # a model repeats few distinct numbers
@@ -67,11 +66,13 @@ class _Reader:
     def read(self, text: TextIO, split: Callable[[str], list[str]]) -> Model:
         section = self.on_start
         for self.line, line in enumerate(text, 1):
-            if line[0] == "*":
+            if line[0] == " " and (words := split(line)):  # nearly every line
+                section(words)
+            elif line[0] == "*":
                 self.maximize |= line.startswith("*SENSE:Max")  # PuLP's way to say it
             elif not (words := split(line)):
                 continue
-            elif line[0] in " \t" or (word := words[0].upper()) not in _SECTIONS:
+            elif line[0] == "\t" or (word := words[0].upper()) not in _SECTIONS:
                 if len(words) == 1 and section != self.on_objsense and section != self.on_objname:
                     raise InputError(f"{words[0][:40]!r} is not a section that an MKCP has")
                 section(words)
@@ -103,18 +104,17 @@ class _Reader:
         self.kinds.append(kind)
 
     def on_columns(self, words: list[str]) -> None:
-        if len(words) not in (3, 5):
+        if (count := len(words)) not in (3, 5):
             raise InputError("expected a column, then one or two rows with their values")
         if words[1] == "'MARKER'":
             self.marked = {"'INTORG'": True, "'INTEND'": False}[words[2]]
             return
-        column = self.columns.setdefault(words[0], len(self.columns))
-        if column == len(self.integer):
+        if (column := self.columns.get(words[0])) is None:
+            column = self.columns[words[0]] = len(self.columns)
             self.integer.append(self.marked)
-        for k in range(1, len(words), 2):
-            self.row.append(self.rows[words[k]])
-            self.column.append(column)
-            self.value.append(self.number(words[k + 1]))
+        self.entries += self.rows[words[1]], column, self.number(words[2])
+        if count == 5:
+            self.entries += self.rows[words[3]], column, self.number(words[4])
 
     def on_rhs(self, words: list[str], values: dict[int, float] | None = None) -> None:
         values = self.rhs if values is None else values
@@ -150,7 +150,8 @@ class _Reader:
             raise InputError("the model has no objective row")
         goal = self.rows[self.goal] if self.goal else self.kinds.index("N")
         row_names, names, kinds = list(self.rows), list(self.columns), np.array(self.kinds)
-        row, column, value = np.array(self.row), np.array(self.column), np.array(self.value)
+        entries = np.fromiter(self.entries, float, len(self.entries))
+        row, column, value = entries[::3].astype(int), entries[1::3].astype(int), entries[2::3]
         places = np.sort(row * len(names) + column)
         for place in places[1:][places[1:] == places[:-1]]:
             i, j = divmod(place, len(names))

@@ -39,6 +39,9 @@ def make_notes(instance: Instance, rows: dict[int, str], columns: dict[int, str]
 def apply_notes(instance: Instance, text: TextIO) -> Instance:
     """The instance recovered from a model, completed by the notes in its `text`."""
     text.seek(0)
+    if TAG not in text.read(100_000):  # they come first, so most files need no second reading
+        return instance
+    text.seek(0)
     lines = [line for line in text if line[0] in "*\\" and line.startswith(TAG, 2)]
     try:
         notes = [json.loads(line[2 + len(TAG) :]) for line in lines]
@@ -80,7 +83,7 @@ def _apply(instance: Instance, notes: list[dict[str, Any]]) -> Instance:
     index = {order.name: i for i, order in enumerate(orders)}
     for j, name in fits:
         candidates[j].append(index[name])
-    for j, old in zip(slab_at, instance.candidates):
+    for j, old in zip(slab_at.tolist(), instance.candidates):
         candidates[j] = order_at[old]
         pairs = {(instance.orders[i].color, orders[order_at[i]].color) for i in old.tolist()}
         if any(len(set(side)) != len(pairs) for side in zip(*pairs)):

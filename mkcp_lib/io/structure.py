@@ -105,7 +105,7 @@ def recover(model: Model, name: str) -> Instance:
     facts = zip(names, value[load][first].tolist(), color.tolist(), gain[x][first].tolist())
     return Instance(
         [Order(order, weight, f"color{c + 1}", profit + 0.0) for order, weight, c, profit in facts],
-        [Slab(columns[switch[i]], size[i], 0.0 - gain[switch[i]]) for i in slab_rows],
+        [Slab(columns[switch[i]], size[i], 0.0 - gain[switch[i]]) for i in slab_rows.tolist()],
         group(order, slab, len(slab_rows)),
         max_colors,
         name=name,
@@ -152,6 +152,7 @@ def _components(n: int, order: Ints, y: Ints) -> Ints:
 
     member: dict[int, int] = {}
     for i, variable in zip(order.tolist(), y.tolist()):
-        a, b = root(i), root(member.setdefault(variable, i))
-        parent[max(a, b)] = min(a, b)
+        if parent[i] != parent[other := member.setdefault(variable, i)]:
+            a, b = root(i), root(other)
+            parent[max(a, b)] = min(a, b)
     return np.unique([root(i) for i in range(n)], return_inverse=True)[1]
