@@ -90,7 +90,9 @@ def fetch(name: str) -> Path:
         try:
             _download(address, sha256, cached)
             return cached
-        except OSError as error:  # the errors of requests are OSErrors too
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:  # no connection, an HTTP error or a bad address
             reason = f"the download from {address} failed ({type(error).__name__})"
     raise MissingData(
         f"{name} is not on this computer, and {reason}. Download {url} and save it as "

@@ -24,6 +24,7 @@ from mkcp_lib.instance import (
 )
 
 Spread = dict[int, int]  # a distribution: thousandths of the population -> the value reached there
+_BIG_CLASS = 150
 
 
 @dataclass(frozen=True)
@@ -174,7 +175,8 @@ _Class = tuple[list[int], list[int]]  # its orders' weights, and the slabs that 
 
 
 def _weights(style: _Style, dice: _Dice, spread: Spread, size: int) -> list[int]:
-    weight = min(dice.draw(spread) for _ in range(1 if size < 150 else 2))  # big classes are light
+    # Big classes are light: they take the lesser of two draws.
+    weight = min(dice.draw(spread) for _ in range(1 + (size >= _BIG_CLASS)))
     if not style.round_weights:  # each within a quarter of the class's least
         return [weight + dice.below(weight // 4) for _ in range(size)]
     if dice.below(10) < 2:
@@ -208,6 +210,9 @@ def _ordinary_classes(style: _Style, dice: _Dice, m: int, n: int) -> list[_Class
         reach = dice.draw(style.reach)
         if abs(excess := pairs - style.mean_reach * placed) > n / 10:  # steer back to the mean
             reach = (min if excess > 0 else max)(reach, dice.draw(style.reach))
+        if size >= _BIG_CLASS:  # one wide, big class would upset the number of pairs
+            draws = [dice.draw(style.reach) for _ in range(4)]
+            _, reach = min((abs(excess + size * (r - style.mean_reach)), r) for r in draws)
         reach = min(m, max(reach, -(-(m - covered) * size // (n - placed))))
         # Go once round the ring so that no slab is left out; then favour some stretches of it.
         home = covered if covered < m else dice.below(m) // 16 * 16 + dice.below(dice.below(17))

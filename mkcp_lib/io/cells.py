@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
+from typing import Final
 
 from mkcp_lib.instance import MAX_DECIMALS, InputError, exact
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\s])(\d{2,3}\1)*\d{3}(?!\1)([.,]\d*)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_FORMS: Final = ("NFC", "NFD")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _FRAGILE = re.compile(
     r"|[\s'=+\-@#].*|.*\s|true|false"  # empty, padded, a formula, an error or a truth value
@@ -74,7 +77,7 @@ def number(cell: object, what: str, marks: set[str]) -> Decimal:
     text = cell.replace("\N{MINUS SIGN}", "-")
     if ambiguous := _AMBIGUOUS.fullmatch(text):
         mark, whole = ambiguous[1], text.replace(ambiguous[1], "")
-        if (mark in marks) == (2 * mark in marks):
+        if (mark in marks) == (2 * mark in marks) or marks >= {".", ","}:
             raise InputError(
                 f"{what} is {cell}, which could be a decimal or mean {whole}; "
                 f"write {text}0 for the decimal, or {whole}"
@@ -84,6 +87,13 @@ def number(cell: object, what: str, marks: set[str]) -> Decimal:
         text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
     return decimal(text if _PLAIN.fullmatch(text) else cell, what)
+
+
+def lookup(names: Iterable[str]) -> dict[str, int]:
+    """Name -> position, however accents are stored: macOS writes ü as u and two dots."""
+    index = {text: k for k, text in enumerate(names)}
+    forms = ((unicodedata.normalize(f, text), k) for text, k in index.items() for f in _FORMS)
+    return dict(forms) | index
 
 
 def protect(text: str) -> str:

@@ -9,8 +9,9 @@ from decimal import Decimal
 from mkcp_lib.instance import InputError, Instance
 from mkcp_lib.io.notes import make_notes
 
-# Names that every solver reads in both formats, and that are none of the model's own.
-_SAFE = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
+# An order's row gets its name if solvers can read that, and if it is no keyword or other row.
+_MPS_NAME = re.compile(r"\w[\w./-]{0,99}", re.ASCII)
+_LP_NAME = re.compile(r"[A-Za-z]\w{0,99}", re.ASCII)
 _TAKEN = re.compile(
     r"(order|cap|link|colors)_.*|obj|rhs|name|rows|columns|ranges|endata|objsense|objname|e\d*"
     r"|(inf|nan|min|max|bin|gen|int|semi|sos|bound).*|st|subject|such|free|end",
@@ -21,13 +22,13 @@ _TAKEN = re.compile(
 class _Formulation:
     """All rows are <=, and all variables binary."""
 
-    def __init__(self, instance: Instance):
+    def __init__(self, instance: Instance, safe: re.Pattern[str]):
         self.rhs: dict[str, int] = {}
         self.columns: dict[str, list[tuple[str, str]]] = {}  # each with its rows and coefficients
         # A slab that weighs nothing has no capacity row to be known by. It is left to the notes.
         slabs = {j: f"z{j}" for j, slab in enumerate(instance.slabs) if slab.weight}
         used = sorted({i for j in slabs for i in instance.candidates[j].tolist()})
-        rows = {i: _row_name(instance.orders[i].name, i) for i in used}
+        rows = {i: _row_name(instance.orders[i].name, i, safe) for i in used}
         self.notes = list(make_notes(instance, rows, slabs))
         self.rhs.update(dict.fromkeys(rows.values(), 1))
         numbers = {
@@ -45,8 +46,8 @@ class _Formulation:
                 self.columns.setdefault(y, [(colors, "1")]).append((link, "-1"))
 
 
-def _row_name(name: str, i: int) -> str:
-    return name if _SAFE.fullmatch(name) and not _TAKEN.fullmatch(name) else f"order_{i}"
+def _row_name(name: str, i: int, safe: re.Pattern[str]) -> str:
+    return name if safe.fullmatch(name) and not _TAKEN.fullmatch(name) else f"order_{i}"
 
 
 def _text(number: Decimal) -> str:
@@ -57,7 +58,7 @@ def _text(number: Decimal) -> str:
 
 
 def mps_lines(instance: Instance) -> Iterator[str]:
-    model = _Formulation(instance)
+    model = _Formulation(instance, _MPS_NAME)
     yield from (f"* {note}" for note in model.notes)
     yield from ("NAME mkcp", "ROWS", " N  obj")
     yield from (f" L  {row}" for row in model.rhs)
@@ -72,7 +73,7 @@ def mps_lines(instance: Instance) -> Iterator[str]:
 
 
 def lp_lines(instance: Instance) -> Iterator[str]:
-    model = _Formulation(instance)
+    model = _Formulation(instance, _LP_NAME)
     terms: dict[str, list[str]] = {row: [] for row in ("obj", *model.rhs)}
     for column, entries in model.columns.items():
         for row, value in entries:

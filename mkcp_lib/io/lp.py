@@ -14,7 +14,6 @@ from mkcp_lib.io.model import Model, coefficient
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _LONG_NUMBER = re.compile(rf"(?<![^\s:<>=+-])(?=[\d.]{{11}}|[\d.]+[eE]-){_NUMBER}")
-_CONSTANT = re.compile(rf"(?:[:+-])(?<![\d.][eE][+-])\s*{_NUMBER}\s*[-+<>=]")
 
 
 def read_lp(file: TextIO) -> Model:
@@ -30,9 +29,10 @@ def read_lp(file: TextIO) -> Model:
         path = Path(folder, "model.lp")
         path.write_bytes(text.encode())
         status = highs.readModel(str(path))
-    complaints = [line.strip() for line in log if line.startswith(("WARNING", "ERROR"))]
-    if status != highspy.HighsStatus.kOk or complaints:
-        raise InputError(f"it is not a valid LP file. {' '.join(complaints[:1])}")
+    if complaint := re.search(r"^(?:WARNING|ERROR): *(.*)(?:\s*-->.*:(\d+):)?", "".join(log), re.M):
+        raise InputError(f"line {complaint[2]}: {complaint[1]}" if complaint[2] else complaint[1])
+    if status != highspy.HighsStatus.kOk:
+        raise InputError("it is not a valid LP file")
 
     lp, kind = highs.getLp(), highspy.HighsVarType
     kinds = lp.integrality_ or [kind.kContinuous] * lp.num_col_
@@ -61,9 +61,7 @@ def _denoise(values: Floats | list[float]) -> Floats:
 
 
 def _screen(text: str) -> None:
-    def line(match: re.Match[str]) -> str:
-        return f"line {text.count(chr(10), 0, match.start()) + 1}"
-
+    """HiGHS takes a truncated file for a whole one, and rounds long numbers."""
     if not re.match(r"\s*(min|max)", text, re.IGNORECASE):
         raise InputError("it is not an LP file, which starts with Minimize or Maximize")
     if text.rsplit(maxsplit=1)[-1].lower() != "end":
@@ -72,10 +70,5 @@ def _screen(text: str) -> None:
         try:
             coefficient(match[0])
         except InputError as error:
-            raise InputError(f"{line(match)}: {error}") from None
-    rows = re.search(r"^\s*(subject to|such that|s\.?t\.?)\s", text, re.IGNORECASE | re.MULTILINE)
-    bounds = re.search(r"^\s*bounds?\s", text, re.IGNORECASE | re.MULTILINE)
-    if rows and (
-        term := _CONSTANT.search(text, rows.end(), bounds.start() if bounds else len(text))
-    ):
-        raise InputError(f"{line(term)}: a constant belongs on the right of its constraint")
+            line = text.count("\n", 0, match.start()) + 1
+            raise InputError(f"line {line}: {error}") from None

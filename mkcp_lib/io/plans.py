@@ -38,17 +38,17 @@ def write_plan(solution: Solution, path: AnyPath) -> None:
 
 def read_plan(instance: Instance, path: AnyPath) -> Solution:
     """The plan in the order and slab columns, checked against the instance."""
-    orders = {order.name: i for i, order in enumerate(instance.orders)}
-    slabs = {slab.name: j for j, slab in enumerate(instance.slabs)}
-    seen: dict[str, int] = {}
+    orders = cells.lookup(order.name for order in instance.orders)
+    slabs = cells.lookup(slab.name for slab in instance.slabs)
+    seen: dict[int, int] = {}
     patterns: dict[int, list[int]] = {}
     for number, row in csv_sheet(Path(path), Layout(("order", "slab"), (), MAX_ORDERS)):
         place = f"{path}: row {number}"
         order, slab = (row[key] and cells.name(row[key], key) for key in ("order", "slab"))
         if order not in orders:
             raise CheckError(f"{place}: {instance.name} has no order called {order!r}")
-        if seen.setdefault(order, number) != number:
-            raise CheckError(f"{place}: order {order!r} is listed twice, also in row {seen[order]}")
+        if (first := seen.setdefault(orders[order], number)) != number:
+            raise CheckError(f"{place}: order {order!r} is listed twice, also in row {first}")
         if slab and slab not in slabs:
             raise CheckError(f"{place}: {instance.name} has no slab called {slab!r}")
         if slab:

@@ -17,7 +17,7 @@ from mkcp_lib.io.files import blame, read_text
 Rows: TypeAlias = Iterator[tuple[int, Sequence[Any]]]  # each with the number a person would see
 
 _TITLE_ROWS = 100
-_HEADING = re.compile(r"([a-z]+?)s?(?:[\s_-]*(?:name|id))?\s*(?:[(\[](.*)[)\]])?")
+_HEADING = re.compile(r"([a-z]+?)s?(?:[\s_-]*(?:name|id|number|no\.?|#))?\s*(?:[(\[](.*)[)\]])?")
 
 
 class Layout(NamedTuple):
@@ -41,12 +41,14 @@ class Sheet:
         self.units: dict[str, str] = {}
         with blame(place):
             header = _find_header(rows, layout)
-            for k, cell in enumerate(header):
-                column, unit = _heading(cell, layout)
-                if column in self.columns:
+            headings = [_heading(cell, layout) for cell in header]
+            for column in dict.fromkeys(column for column, _ in headings if column):
+                places = [k for k, (name, _) in enumerate(headings) if name == column]
+                # "Order" wins over "Order name".
+                places = [k for k in places if _plain(header[k]) == column] or places
+                if len(places) > 1:
                     raise InputError(f"there are two {column} columns")
-                if column:
-                    self.columns[column], self.units[column] = k, unit
+                self.columns[column], self.units[column] = places[0], headings[places[0]][1]
         self.width = len(header)
         for column in set(layout.optional) - set(self.columns):
             for cell in header:
@@ -68,7 +70,7 @@ class Sheet:
                 if spilt or len(cells) < needed:
                     hint = "; is a decimal comma unquoted?" if spilt else ""
                     raise InputError(
-                        f"row {number}: it has {len(cells)} cells, the header {self.width}{hint}"
+                        f"row {number}: expected {self.width} cells, found {len(cells)}{hint}"
                     )
                 _check_length(count := count + 1, self.limit)
                 yield number, {column: cells[k] for column, k in self.columns.items()}
@@ -85,11 +87,14 @@ def _tidy(cell: Any) -> Any:
     return "" if cell is None or str(cell) in ("nan", "<NA>", "NaT") else cell
 
 
+def _plain(cell: object) -> str:
+    return str(cell).strip().strip("\ufeff").lower().replace("colour", "color")
+
+
 def _heading(cell: object, layout: Layout) -> tuple[str, str]:
     """The column that a header cell names ("" for none), and its unit: "Weight (t)"."""
-    text = str(cell).strip().strip("\ufeff").lower().replace("colour", "color")
-    if match := _HEADING.fullmatch(text):
-        for column in (match[1], match[1] + "s"):
+    if match := _HEADING.fullmatch(_plain(cell)[:100]):
+        for column in (match[1], match[1] + "s"):  # the s of "thickness" is no plural
             if column in layout.required + layout.optional:
                 return column, (match[2] or "").strip()
     return "", ""

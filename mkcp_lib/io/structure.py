@@ -71,7 +71,7 @@ def recover(model: Model, name: str) -> Instance:
     is_x, is_y, is_z = has_plus & ~has_minus, has_plus & has_minus, has_minus & ~has_plus
     refuse(~(is_x | is_z) & (gain != 0), None, columns, "variable {} should not have a profit")
     refuse(switched[row] & plus & ~is_x[column], row, rows, "row {} is no capacity or link row")
-    in_capacity, in_link = ((switched & kind[switch])[row] & plus for kind in (is_z, is_y))
+    in_capacity, in_link = (kind[switch[row]] & switched[row] & plus for kind in (is_z, is_y))
 
     slab_rows = np.sort(row[matrix.entry(np.flatnonzero(is_z), minus, "capacity row")])
     x = np.flatnonzero(is_x)
@@ -106,14 +106,14 @@ def recover(model: Model, name: str) -> Instance:
     return Instance(
         [Order(order, weight, f"color{c + 1}", profit + 0.0) for order, weight, c, profit in facts],
         [Slab(columns[switch[i]], size[i], 0.0 - gain[switch[i]]) for i in slab_rows.tolist()],
-        group(order, slab, len(slab_rows)),
+        _group(order, slab, len(slab_rows)),
         max_colors,
         name=name,
         origin=Origin(columns, model.maximize, order, slab, x, y, z, accounts),
     )
 
 
-def group(order: Ints, slab: Ints, n_slabs: int) -> list[Ints]:
+def _group(order: Ints, slab: Ints, n_slabs: int) -> list[Ints]:
     """Each slab's candidates, from a list of pairs."""
     ends = np.cumsum(np.bincount(slab, minlength=n_slabs))
     return np.split(order[np.argsort(slab, kind="stable")], ends)[:-1]

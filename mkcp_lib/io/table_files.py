@@ -93,11 +93,10 @@ def write_folder(instance: Instance, folder: Path) -> None:
                 with path.open(encoding="utf-8-sig", errors="replace") as file:
                     header = re.findall(r"[^,\n]+", file.readline(1000))
                 _check_replaceable(path.name.removesuffix(".csv"), header, path.name)
-        # Without orders.csv the folder does not load, so old and new tables are never mixed.
-        for kind in LAYOUTS:
+        for kind, data in contents.items():
+            write_atomically(folder / f"{kind}.csv", data)
+        for kind in LAYOUTS.keys() - contents.keys():  # left behind, it would be read again
             (folder / f"{kind}.csv").unlink(missing_ok=True)
-    for kind in reversed(contents):
-        write_atomically(folder / f"{kind}.csv", contents[kind])
 
 
 def write_workbook(instance: Instance, path: Path) -> None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from array import array
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -58,16 +60,25 @@ def from_sheets(sheets: Mapping[str, Sheet], name: str, max_colors: int = 2) -> 
     slabs = _Items("slab", sheets["slabs"], attributes)
     order_list, needs = orders.read(orders.marks or slabs.marks)
     slab_list, offers = slabs.read(slabs.marks or orders.marks)
+    _warn_of_lookalikes(sheets["orders"], order_list)
 
     candidates: list[Any] | None = None
     if "compatibility" in sheets:
-        candidates = _listed(sheets["compatibility"], orders.index, slabs.index)
+        candidates = _listed(sheets["compatibility"], list(orders.index), list(slabs.index))
     settings = _settings(sheets["settings"]) if "settings" in sheets else {}
     with blame(name):
         if attributes:
             candidates = _fitting(needs, offers)
         arguments: dict[str, Any] = {"max_colors": max_colors, "name": name} | settings
         return Instance(order_list, slab_list, candidates, **arguments)
+
+
+def _warn_of_lookalikes(sheet: Sheet, orders: list[Order]) -> None:
+    seen: dict[str, str] = {}
+    for color in dict.fromkeys(order.color for order in orders):
+        if (twin := seen.setdefault(normalize("NFKC", color).casefold(), color)) != color:
+            message = f"{sheet.place}: {twin!r} and {color!r} count as different colours"
+            return warnings.warn(message, stacklevel=1)
 
 
 def _attributes(orders: Sheet, slabs: Sheet) -> list[str]:
@@ -144,8 +155,9 @@ def _fitting(needs: list[list[Decimal]], offers: list[list[Decimal]]) -> list[In
     return candidates
 
 
-def _listed(sheet: Sheet, orders: dict[str, int], slabs: dict[str, int]) -> list[Ints]:
-    candidates = [array("i") for _ in slabs]
+def _listed(sheet: Sheet, order_names: list[str], slab_names: list[str]) -> list[Ints]:
+    orders, slabs = cells.lookup(order_names), cells.lookup(slab_names)
+    candidates = [array("i") for _ in slab_names]
     for number, row in sheet:
         try:
             order, slab = cells.name(row["order"], "the order"), cells.name(row["slab"], "the slab")
