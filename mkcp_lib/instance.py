@@ -20,7 +20,7 @@ MAX_ORDERS = 1_000_000
 MAX_SLABS = 20_000
 MAX_PAIRS = 20_000_000
 MAX_DECIMALS = 9
-MAX_TOTAL = 10**16  # in units of the last decimal; leaves int64 room for prices
+MAX_TOTAL = 10**15  # in units of the last decimal; a float holds such numbers exactly
 
 
 class InputError(ValueError):

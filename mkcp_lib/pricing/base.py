@@ -1,0 +1,60 @@
+"""What every pricer is asked, and what it answers.
+
+Pricers work in ticks, a fine whole-number subdivision of the objective's grid. Any prices give a
+valid bound, so rounding the LP's prices to ticks loses next to nothing, and all that follows is
+exact.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from mkcp_lib.instance import MAX_TOTAL, Floats, Instance, Ints, Pattern
+from mkcp_lib.rules import Rules
+
+
+class Ticks:
+    """An instance's profits and costs in ticks."""
+
+    def __init__(self, instance: Instance):
+        total = int(np.abs(instance.profit_units).sum() + instance.cost_units.sum())
+        self.per_unit: int = max(10**k for k in range(5) if total * 10**k <= MAX_TOTAL)
+        self.scale = self.per_unit * instance.value_scale
+        self.profit = instance.profit_units * self.per_unit
+        self.cost = instance.cost_units * self.per_unit
+        values = np.append(instance.profit_units, instance.cost_units)
+        self.step = int(np.gcd.reduce(values)) or 1
+
+    def of_prices(self, prices: Floats, required: Iterable[int] = ()) -> Ints:
+        """Prices in ticks. Only an order that must be served may have a negative one.
+
+        A price above the order's profit would only loosen the bound.
+        """
+        ticks = np.minimum(np.rint(np.asarray(prices, float) * self.scale), self.profit)
+        lowest = np.zeros(len(ticks))
+        lowest[list(required)] = -MAX_TOTAL
+        return np.maximum(ticks, lowest).astype(np.int64)
+
+    def round_down(self, ticks: int) -> int:
+        """The highest value up to `ticks` that a plan could have, in units of 1 / value_scale."""
+        return ticks // (self.per_unit * self.step) * self.step
+
+
+class Offer(NamedTuple):
+    """A slab's best pattern, and a ceiling on what any of its patterns earns after prices.
+
+    The ceiling is in ticks. `rate` is the charge for weight that the LP bound used, if any.
+    """
+
+    pattern: Pattern
+    ceiling: int
+    rate: float = 0.0
+
+
+class Pricer(Protocol):
+    def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
+        """An offer for every open slab. A pattern may fall `slack` short of its ceiling.
+
+        All three are in ticks.
+        """

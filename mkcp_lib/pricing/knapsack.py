@@ -1,0 +1,127 @@
+"""One slab's pricing problem, (8)-(11): a knapsack that takes only so many colours.
+
+Dynamic programming solves it, one colour after another, in a layer for each number of colours.
+The LP bound decides first which orders are worth putting through the tables.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mkcp_lib.budget import Budget
+from mkcp_lib.instance import Floats, Ints
+from mkcp_lib.pricing.tables import MAX_ENTRIES, Lists, Tables
+
+FREE = -1  # the colour of orders that take up none of the slots
+MAX_WORK = 1 << 30  # table entries for one slab; past it, the LP bound stands in
+SMALL_WORK = 1 << 19  # below this, the LP bound costs more than it saves
+
+
+class Knapsack(NamedTuple):
+    """Orders with positive gains (profit less price), and how many colours may be chosen."""
+
+    weight: Ints
+    gain: Ints
+    color: Ints
+    slots: int
+
+    def subset(self, keep: Ints) -> Knapsack:
+        return Knapsack(self.weight[keep], self.gain[keep], self.color[keep], self.slots)
+
+
+class Fill(NamedTuple):
+    """The best choice found, and a ceiling on every choice: its own gain, if it is optimal."""
+
+    chosen: list[int]
+    ceiling: int
+    rate: float = 0.0
+
+
+def best_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int = 0) -> list[Fill]:
+    """Solve the knapsack for each of these capacities, to within `slack` of its ceiling."""
+    n = len(knapsack.weight)
+    if n <= 16 or n * max(rooms) <= SMALL_WORK:
+        choices, _ = _program(knapsack, rooms, budget)
+        return [Fill(chosen, sum(map(knapsack.gain.item, chosen))) for chosen in choices]
+    fills = {room: _shortlisted(knapsack, room, budget, slack) for room in set(rooms)}
+    return [fills[room] for room in rooms]
+
+
+def potentials(knapsack: Knapsack, room: int) -> tuple[float, float, Floats]:
+    """The LP bound, the rate that gives it, and a bound on the choices that hold each order.
+
+    Charge any `rate` for weight in place of the capacity. A colour then earns its orders' positive
+    surpluses, so the room's worth at that rate plus the best colours' earnings is a bound.
+    """
+    weight, gain, color, slots = knapsack
+    names, index = np.unique(np.append(color, FREE), return_inverse=True)
+    index = index[:-1]  # FREE is 0
+    kth = max(len(names) - 1 - slots, 0)
+
+    def best_colors(rate: float) -> tuple[Any, Any, Any]:
+        surplus = gain - rate * weight
+        earned = np.bincount(index, np.maximum(surplus, 0), len(names))
+        return surplus, earned, 1 + earned[1:].argsort()[kth:]
+
+    def fits(rate: float) -> bool:
+        best = best_colors(rate)[2]
+        load = np.bincount(index, weight * (ratio > rate), len(names))
+        return load[0] + load[best].sum() <= room
+
+    ratio = gain / weight
+    rates = np.unique(np.append(ratio, 0.0))
+    rate = float(rates[bisect_left(rates, True, key=fits)])
+    surplus, earned, best = best_colors(rate)
+    bound = (rate * room + earned[0] + earned[best].sum()) * (1 + 1e-12)  # covers float error
+    displaced = np.maximum(earned[best].min(initial=np.inf) - earned, 0)
+    displaced[0] = 0
+    return bound, rate, bound - displaced[index] + np.minimum(surplus, 0)
+
+
+def _shortlisted(knapsack: Knapsack, room: int, budget: Budget, slack: int) -> Fill:
+    """Solve on the most promising orders, and on more until none left out could do better."""
+    bound, rate, potential = potentials(knapsack, room)
+    bulk = np.bincount(knapsack.color + 1, knapsack.weight)[knapsack.color + 1]
+    ranking = np.lexsort((-bulk, -potential))  # among equals, colours with much to choose from
+    ranking = ranking[knapsack.weight[ranking] <= room]
+    size, most = 32, MAX_WORK // min(room + 1, MAX_ENTRIES)
+    while True:
+        shortlist = ranking[:size]
+        (chosen,), exact = _program(knapsack.subset(shortlist), [room], budget)
+        chosen = shortlist[chosen].tolist()
+        gain = sum(map(knapsack.gain.item, chosen))
+        if not exact:
+            return Fill(chosen, int(bound), rate)
+        needed = int(np.count_nonzero(potential[ranking] >= gain + slack + 1))
+        if size >= min(needed, most):
+            return Fill(chosen, int(potential[ranking[size:]].max(initial=gain)), rate)
+        size = min(needed, 4 * size, most)
+
+
+def _program(knapsack: Knapsack, rooms: list[int], budget: Budget) -> tuple[list[list[int]], bool]:
+    """The best choice for each room, and whether they are sure to be the best."""
+    classes: dict[int, list[int]] = {}
+    for i, color in enumerate(knapsack.color.tolist()):
+        classes.setdefault(color, []).append(i)
+    free, colors = classes.pop(FREE, []), sorted(classes.values(), key=len, reverse=True)
+    slots = knapsack.slots
+    if len(colors) <= slots:
+        free, colors, slots = list(range(len(knapsack.weight))), [], 0
+    step = int(np.gcd.reduce(knapsack.weight)) or 1
+    top = min(max(rooms), int(knapsack.weight.sum())) // step
+    dense = top < min(MAX_ENTRIES, 4096 << min(len(knapsack.weight), 8))
+    method: Any = (Tables if dense else Lists)(knapsack.weight // step, knapsack.gain, top, budget)
+
+    # layers[k] is the best with at most k of the colours so far. The two largest colours go first
+    # and last, where they enter one layer only.
+    layers = [method.extend(method.empty, free)] * (slots + 1)
+    if colors:
+        layers[1:] = [method.extend(layers[0], colors[0])] * slots
+        for members in colors[2:]:
+            for k in range(slots, 0, -1):
+                layers[k] = method.better(layers[k], method.extend(layers[k - 1], members))
+        layers[-1] = method.better(layers[-1], method.extend(layers[-2], colors[1]))
+    return [method.choice(layers[-1], min(room // step, top)) for room in rooms], method.exact

@@ -1,0 +1,88 @@
+"""Pricing many slabs in a handful of array operations, when K <= 2 and their colours are small.
+
+A part is a set of orders of one colour that fits a slab, so a pattern is one part or two. The
+parts are listed once. After that, each part only has to look up its best partner.
+"""
+
+import numpy as np
+
+from mkcp_lib.instance import Instance, Ints
+
+MAX_CLASS = 8  # orders of one colour on one slab
+MAX_PARTS = 4_000  # on one slab
+
+
+class Parts:
+    """The parts of every slab that has few enough, sorted by slab and weight."""
+
+    def __init__(self, instance: Instance):
+        slab = np.repeat(np.arange(instance.n_slabs), [len(c) for c in instance.candidates])
+        order = np.concatenate([*instance.candidates, np.zeros(0, np.int64)])
+        fits = instance.weight[order] <= instance.capacity[slab]
+        key = slab[fits] * len(instance.color_names) + instance.color[order[fits]]
+        by_class = key.argsort(kind="stable")
+        slab, order = slab[fits][by_class], order[fits][by_class]
+        _, first, size = np.unique(key[by_class], return_index=True, return_counts=True)
+        subsets = np.where(size <= MAX_CLASS, 2.0 ** np.minimum(size, MAX_CLASS), np.inf)
+        small = np.bincount(slab[first], subsets, instance.n_slabs) <= MAX_PARTS
+        self.slabs: list[int] = np.flatnonzero(small & (instance.max_colors <= 2)).tolist()
+
+        # Every part is a row of orders, padded with a dummy that weighs and gains nothing.
+        self.dummy = instance.n_orders
+        ours = np.isin(slab[first], self.slabs)
+        width = int(size[ours].max(initial=1))
+        owners, rows = (
+            [np.array(self.slabs, np.int64)],
+            [np.full((len(self.slabs), width), self.dummy)],
+        )
+        for n in np.unique(size[ours]):
+            starts = first[ours & (size == n)]
+            bits = np.arange(1, 2**n)[:, None] >> np.arange(width) & 1
+            members = order[starts[:, None] + np.minimum(np.arange(width), n - 1)]
+            rows.append(np.where(bits, members[:, None], self.dummy).reshape(-1, width))
+            owners.append(np.repeat(slab[starts], len(bits)))
+        slab, members = np.concatenate(owners), np.concatenate(rows)
+        weight = np.append(instance.weight, 0)[members].sum(axis=1)
+        keep = np.lexsort((weight, slab))
+        keep = keep[weight[keep] <= instance.capacity[slab[keep]]]
+        self.slab, self.members, weight = slab[keep], members[keep].T.copy(), weight[keep]
+        self.color = np.append(instance.color, -1)[self.members.min(axis=0)]
+        self.starts = self.slab.searchsorted(self.slabs)
+
+        # The last part of the same slab that is light enough to be a partner.
+        offset = (np.cumsum(instance.capacity + 1) - instance.capacity)[self.slab]
+        spare = (instance.capacity[self.slab] - weight) * (instance.max_colors - 1)
+        self.reach = (offset + weight).searchsorted(offset + spare, "right") - 1
+
+    def best(self, gain: Ints) -> dict[int, tuple[list[int], int]]:
+        """Each slab's best orders and their gain."""
+        if not self.slabs:
+            return {}
+        # An order that gains nothing costs 1, so it is never part of a best pattern.
+        value = np.append(np.where(gain > 0, gain, -1), 0)[self.members].sum(axis=0)
+
+        # Ranks rise from slab to slab, so one running maximum serves them all.
+        by_rank = np.lexsort((value, self.slab))
+        rank = np.empty_like(by_rank)
+        rank[by_rank] = np.arange(len(rank))
+        leader = by_rank[np.maximum.accumulate(rank)]
+
+        # The runner-up is the best so far in another colour than the leader's: a part that
+        # failed to take the lead, or a leader that lost it.
+        loser = np.where(leader == np.arange(len(rank)), np.roll(leader, 1), np.arange(len(rank)))
+        loser[self.starts] = self.starts
+        rival = np.where(self.color[loser] != self.color[leader], rank[loser], 0)
+        rival[self.starts] = rank[self.starts]
+        runner_up = by_rank[np.maximum.accumulate(rival)]
+
+        partner = leader[self.reach]
+        partner = np.where(self.color[partner] != self.color, partner, runner_up[self.reach])
+        total = value + value[partner]
+        top = np.maximum.reduceat(total, self.starts)
+        (winners,) = np.nonzero(total == np.repeat(top, np.diff(self.starts, append=len(total))))
+        winners = winners[winners.searchsorted(self.starts)]
+        chosen = np.vstack([self.members[:, winners], self.members[:, partner[winners]]])
+        return {
+            j: ([i for i in orders if i != self.dummy], best)
+            for j, orders, best in zip(self.slabs, chosen.T.tolist(), top.tolist())
+        }

@@ -1,0 +1,110 @@
+"""The pattern LP solved only as far as a caller needs, starting from an earlier solve."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from mkcp_lib.colgen import Round, Stabilisation, column_generation
+from mkcp_lib.instance import Floats, Pattern
+from mkcp_lib.pricing.fast import FastPricer
+from mkcp_lib.rules import YARD, Rules
+
+COLUMNS_KEPT = 40  # for each open slab
+SMOOTHING, SLACK = 0.6, 1.0
+
+
+class Relaxation(NamedTuple):
+    """The last round of a solve, and the columns to start the next from."""
+
+    last: Round
+    columns: list[Pattern]
+
+
+def relax(
+    pricer: FastPricer,
+    rules: Rules,
+    columns: Iterable[Pattern] = (),
+    start: Floats | None = None,
+    steady: Stabilisation | None = None,
+    enough: Callable[[Round], bool] = lambda _: False,
+) -> Relaxation:
+    """Run column generation to its end, or until `enough` says so."""
+    columns = list(columns)
+    if any(pattern.slab == YARD for pattern in columns):
+        # Leaving out all that may be left out keeps the master feasible under any rules.
+        free = set(range(pricer.instance.n_orders)) - rules.served
+        columns.append(Pattern(YARD, tuple(sorted(free))))
+    columns = list(filter(rules.allows, columns))
+    for last in column_generation(
+        pricer.instance,
+        pricer,
+        steady,
+        rules=rules,
+        columns=columns,
+        start=start,
+        budget=pricer.budget,
+    ):
+        columns += last.added
+        if enough(last):
+            break
+    return Relaxation(last, columns)
+
+
+def again(
+    pricer: FastPricer, rules: Rules, before: Relaxation, beat: int, precision: float = 0.1
+) -> Relaxation:
+    """Solve under new rules, until the bound is down to `beat` or clearly stays above it.
+
+    `beat` is in units of 1 / value_scale. "Clearly" means that the master is within `precision`
+    times the distance that the bound would still have to fall.
+    """
+    scale, step = pricer.instance.value_scale, pricer.ticks.step
+
+    def enough(r: Round) -> bool:
+        value, bound = r.value * scale, r.best_bound * scale
+        close = bound - value <= precision * (bound - beat - step)
+        return r.best.units <= beat or (close and not r.capped)
+
+    prices = before.last.best.prices
+    typical = float(np.median(prices[prices > 0])) if prices.max(initial=0) > 0 else 0.0
+    caps = 1.5 * np.maximum(prices, 0) + typical / 4
+    steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
+    return _trimmed(relax(pricer, rules, before.columns, prices, steady, enough), rules)
+
+
+def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Relaxation:
+    """The LP with the yard in it, if the slabs are too full to take a split order whole."""
+    instance = rules.instance
+    served = np.zeros(instance.n_orders)
+    for (_, orders), u in lp.last.usage.items():
+        served[list(orders)] += u
+    split = (served > 0.01) & (served < 0.99)
+    if rules.total_room - instance.weight @ served >= instance.weight[split].max(initial=0):
+        return lp
+
+    def enough(r: Round) -> bool:
+        floor = int(r.value * instance.value_scale)
+        return r.best.units <= max(beat, floor) or r.number >= 5 * instance.n_slabs + 100
+
+    # At prices equal to the profits, the bound is that of one big knapsack: often a good start.
+    columns, steady = [*lp.columns, Pattern(YARD, ())], Stabilisation(smoothing=0.8)
+    tighter = relax(pricer, rules, columns, instance.profit, steady, enough)
+    worthwhile = tighter.last.best.units < lp.last.best.units
+    return tighter if worthwhile else lp
+
+
+def _trimmed(lp: Relaxation, rules: Rules) -> Relaxation:
+    """Keep the columns in use and those with the best reduced costs."""
+    most = COLUMNS_KEPT * (len(rules.open_slabs) + 1)
+    if len(lp.columns) <= most:
+        return lp
+    bound, prices = lp.last.best, lp.last.best.prices
+
+    def shortfall(pattern: Pattern) -> float:
+        value = 0 if pattern.slab == YARD else rules.instance.value(pattern)
+        ceiling = bound.ceilings[pattern.slab] / bound.ticks.scale
+        return ceiling - value + sum(map(prices.item, pattern.orders))
+
+    best = sorted(lp.columns, key=shortfall)[:most]
+    return Relaxation(lp.last, list(dict.fromkeys([*lp.last.usage, *best])))

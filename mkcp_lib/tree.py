@@ -1,0 +1,88 @@
+"""Branch and price: the tree, and the search that grows it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from itertools import count
+
+from mkcp_lib.bounds import Bound
+from mkcp_lib.branching import choose_branch
+from mkcp_lib.heuristics import completed, rounded, worth
+from mkcp_lib.instance import Pattern
+from mkcp_lib.pricing.fast import FastPricer
+from mkcp_lib.relaxation import Relaxation, again, with_yard
+from mkcp_lib.rules import Branch, Rules
+
+NOTHING = -(10**18)  # the bound of a node that holds no plan
+
+
+@dataclass(eq=False)
+class Node:
+    """The plans that obey `rules`. Its children, yes first, are the two answers to `branch`."""
+
+    rules: Rules
+    parent: Node | None = field(default=None, repr=False)
+    evidence: Bound | None = None
+    branch: Branch | None = None
+    children: tuple[Node, ...] = ()
+    bound: int = -NOTHING  # the best that this node or its children prove, in 1 / value_scale
+
+    def tighten(self, bound: int) -> None:
+        """Lower this node's bound, and with it those above."""
+        node: Node | None = self
+        while node and bound < node.bound:
+            node.bound = bound
+            if node := node.parent:
+                bound = max(child.bound for child in node.children)
+
+
+class Search:
+    """Follows the "yes" branch down to a leaf, then goes on from the best open node."""
+
+    def __init__(self, pricer: FastPricer, rules: Rules, lp: Relaxation):
+        self.pricer, self.rules, self.lp = pricer, rules, lp
+        self.plan: list[Pattern] = []
+        self.value = 0
+        self.root = Node(rules, evidence=lp.last.best, bound=lp.last.best.units)
+        self._next: tuple[Node, Relaxation] | None = (self.root, lp)
+        self._open: list[tuple[int, int, Node, Relaxation]] = []
+        self._serial = count()
+
+    @property
+    def done(self) -> bool:
+        return self.root.bound <= self.value or not (self._next or self._open)
+
+    def offer(self, plan: list[Pattern]) -> bool:
+        """Keep the plan if it is the best so far, and say whether it was."""
+        value = worth(self.pricer.instance, plan)
+        if better := value > self.value:
+            self.plan, self.value = plan, value
+        return better
+
+    def step(self) -> bool:
+        """Solve one node, and branch unless its bound rules it out. True if the plan improved."""
+        pricer = self.pricer
+        node, before = self._next or heappop(self._open)[2:]
+        self._next = None
+        if before.last.best.units <= self.value:
+            return False
+        if not node.rules.feasible:
+            node.tighten(NOTHING)
+            return False
+        lp = again(pricer, node.rules, before, self.value)
+        if node is self.root and lp.last.best.units > self.value:
+            lp = with_yard(pricer, node.rules, lp, self.value)
+        if lp.last.best.units < node.bound:
+            node.evidence = lp.last.best
+            node.tighten(lp.last.best.units)
+        if node.bound <= self.value:
+            return False
+        plan = rounded(pricer.instance, lp.last.usage, 200)
+        improved = self.offer(completed(pricer, self.rules, plan))
+        if node.bound > self.value and (branch := choose_branch(node.rules, lp.last)):
+            yes, no = (Node(node.rules.answer(branch, answer), node) for answer in (True, False))
+            node.branch, node.children = branch, (yes, no)
+            self._next = yes, lp
+            heappush(self._open, (-lp.last.best.total, -next(self._serial), no, lp))
+        return improved
