@@ -10,56 +10,82 @@ from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.relaxation import Relaxation, again
 from mkcp_lib.rules import YARD, Rules
 
+WHOLE = 0.999
+PRECISION = 0.05
+MOST_SLABS, TRIES = 12, 4  # in one re-dive
+
 
 def dive(
-    pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int = -1, rng: Random | None = None
+    pricer: FastPricer,
+    rules: Rules,
+    lp: Relaxation,
+    beat: int = -1,
+    tries: int = 1,
+    rng: Random | None = None,
 ) -> list[Pattern] | None:
-    """Cut the pattern that the LP uses most, solve the rest again, and so on to a plan.
+    """Cut a pattern that the LP uses, solve the rest again, and so on to a plan.
 
-    Gives up once the bound shows that the plan cannot be worth more than `beat`.
+    The slab with the least choice goes first, while the others can still make up for it. Of up to
+    `tries` patterns, the one that costs the bound least is cut. The dive gives up once the bound
+    shows that the plan cannot be worth more than `beat`.
     """
-    instance = pricer.instance
+    instance, rng = pricer.instance, rng or Random(0)
+    choice = {
+        j: len(instance.candidates[j]) * instance.capacity.item(j) * rng.uniform(0.5, 1.5)
+        for j in rules.open_slabs
+    }
     plan: list[Pattern] = []
+
+    def bound(cut: list[Pattern], rest: Relaxation) -> float:
+        return worth(instance, cut) + rest.last.best_bound * instance.value_scale
+
     while lp.last.best.units > beat - worth(instance, plan):
         usage = {p: u for p, u in lp.last.usage.items() if p.slab != YARD}
-        if not usage:
-            return plan
-        cut = [pattern for pattern, u in usage.items() if u > 0.999]
-        if len(cut) < len(usage):
-            noise = rng.random if rng else lambda: 0.0
-            split = [pattern for pattern, u in usage.items() if u <= 0.999]
-            cut.append(max(split, key=lambda pattern: usage[pattern] * (1 + noise())))
-        plan += cut
-        rules = rules.without(cut)
-        lp = again(pricer, rules, lp, beat - worth(instance, plan), 0.1 if beat >= 0 else 1e-6)
+        whole = [p for p, u in usage.items() if u > WHOLE]
+        split = sorted(usage.keys() - whole, key=lambda p: (choice[p.slab], -usage[p], p))
+        if not split:
+            plan += whole
+            return plan if worth(instance, plan) > beat else None
+        margin = bound(plan, lp) - beat - 1
+        outcomes = []
+        for pattern in split[:tries]:
+            cut = [*plan, *whole, pattern]
+            rest = again(
+                pricer,
+                rules.without(cut),
+                lp,
+                beat - worth(instance, cut),
+                PRECISION if beat >= 0 else 1e-6,
+            )
+            outcomes.append((cut, rest))
+            if bound(cut, rest) >= bound(plan, lp) - margin / 10:
+                break
+        plan, lp = max(outcomes, key=lambda outcome: bound(*outcome))
     return None
 
 
 def redive(
     pricer: FastPricer, rules: Rules, lp: Relaxation, plan: list[Pattern], rng: Random
 ) -> list[Pattern]:
-    """Empty a few slabs that compete for the same orders and dive on them. No worse a plan results.
-
-    An equally good plan is taken too, since the next neighbourhood may do more with it.
-    """
-    slabs = _related(rules, plan, rng)
+    """Empty a few slabs that compete for the same orders, and dive on them for a better plan."""
+    slabs = _related(rules, plan, rng.randint(2, MOST_SLABS), rng)
     kept = [pattern for pattern in plan if pattern.slab not in slabs]
     rest = rules.only(slabs).without(kept)
-    beat = worth(pricer.instance, plan) - worth(pricer.instance, kept) - 1
+    beat = worth(pricer.instance, plan) - worth(pricer.instance, kept)
     columns = [pattern for pattern in lp.columns if pattern.slab in slabs]
-    found = dive(pricer, rest, again(pricer, rest, lp._replace(columns=columns), beat), beat, rng)
+    lp = again(pricer, rest, lp._replace(columns=columns), beat, PRECISION)
+    found = dive(pricer, rest, lp, beat, TRIES, rng)
     return plan if found is None else kept + found
 
 
-def _related(rules: Rules, plan: list[Pattern], rng: Random) -> set[int]:
-    """A few slabs, each likely to hold orders that one of the others could use."""
-    instance, slabs = rules.instance, rules.open_slabs
-    on = dict(plan)
-    chosen = [rng.choice(slabs)]
-    for _ in range(min(rng.randint(2, 8), len(slabs)) - 1):
+def _related(rules: Rules, plan: list[Pattern], size: int, rng: Random) -> set[int]:
+    """Slabs that are each likely to hold orders which one of the others could use."""
+    instance, on = rules.instance, dict(plan)
+    chosen = [rng.choice(rules.open_slabs)]
+    while len(chosen) < min(size, len(rules.open_slabs)):
         wanted = np.zeros(instance.n_orders, bool)
         wanted[instance.candidates[rng.choice(chosen)]] = True
-        rest = [j for j in slabs if j not in chosen]
+        rest = [j for j in rules.open_slabs if j not in chosen]
         ties = [wanted[list(on.get(j, instance.candidates[j]))].sum() + 0.01 for j in rest]
         chosen += rng.choices(rest, ties)
     return set(chosen)

@@ -107,7 +107,7 @@ class Master:
         slab_prices[list(self._slab_row)] = dual[list(self._slab_row.values())]
         overused = level[list(self._overuse_column.values())] > TINY
         return MasterSolution(
-            self._highs.getObjectiveValue() / self._scale,
+            float(self._highs.getObjectiveValue() / self._scale),
             self._usage(level),
             prices,
             slab_prices,

@@ -11,6 +11,7 @@ from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.rules import YARD, Rules
 
 COLUMNS_KEPT = 40  # for each open slab
+YARD_ORDERS = 500  # the yard's columns are dense, and slow the master down beyond this
 SMOOTHING, SLACK = 0.6, 1.0
 
 
@@ -76,6 +77,8 @@ def again(
 def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Relaxation:
     """The LP with the yard in it, if the slabs are too full to take a split order whole."""
     instance = rules.instance
+    if instance.n_orders > YARD_ORDERS:
+        return lp
     served = np.zeros(instance.n_orders)
     for (_, orders), u in lp.last.usage.items():
         served[list(orders)] += u

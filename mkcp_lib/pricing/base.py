@@ -27,14 +27,11 @@ class Ticks:
         self.step = int(np.gcd.reduce(values)) or 1
 
     def of_prices(self, prices: Floats, required: Iterable[int] = ()) -> Ints:
-        """Prices in ticks. Only an order that must be served may have a negative one.
-
-        A price above the order's profit would only loosen the bound.
-        """
-        ticks = np.minimum(np.rint(np.asarray(prices, float) * self.scale), self.profit)
-        lowest = np.zeros(len(ticks))
+        """Prices in ticks. Only an order that must be served may have a negative one."""
+        lowest = np.zeros(len(self.profit))
         lowest[list(required)] = -MAX_TOTAL
-        return np.maximum(ticks, lowest).astype(np.int64)
+        ticks = np.rint(np.asarray(prices, float) * self.scale)
+        return np.clip(ticks, lowest, MAX_TOTAL).astype(np.int64)
 
     def round_down(self, ticks: int) -> int:
         """The highest value up to `ticks` that a plan could have, in units of 1 / value_scale."""

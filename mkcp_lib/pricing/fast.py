@@ -15,12 +15,14 @@ class FastPricer:
         self.instance, self.budget = instance, budget or Budget()
         self.ticks = Ticks(instance)
         self.parts = Parts(instance)
+        self.work = 0  # knapsacks asked for: a measure of effort that does not depend on the clock
         kinds: dict[bytes, int] = {}
         self._kind = [kinds.setdefault(c.tobytes(), len(kinds)) for c in instance.candidates]
         self._last: dict[int, tuple[object, list[Fill]]] = {}
 
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
         gain = self.gains(prices, rules)
+        self.work += 2
         quick = self.parts.best(gain)
         offers = []
         families: dict[object, list[int]] = {}
@@ -45,6 +47,7 @@ class FastPricer:
     ) -> list[Offer]:
         """Price slabs that share their candidates and their rules, and so can share one table."""
         instance, rule = self.instance, rules.slabs[slabs[0]]
+        self.work += 1
         rooms = [rules.room(j) for j in slabs]
         orders = instance.candidates[slabs[0]]
         orders = orders[(gain[orders] > 0) & (instance.weight[orders] <= max(rooms))]
@@ -75,3 +78,12 @@ class FastPricer:
         forced = sum(self.ticks.profit.item(i) - prices.item(i) for i in rule.forced)
         pattern = Pattern(j, tuple(sorted(rule.forced.union(orders))))
         return Offer(pattern, gain + forced - self.ticks.cost.item(j), rate)
+
+
+def best_pattern(
+    instance: Instance, slab: int, prices: Floats, rules: Rules | None = None
+) -> Pattern:
+    """The slab's pattern with the greatest profit less prices; empty if no order gains anything."""
+    pricer, rules = FastPricer(instance), rules or Rules.root(instance)
+    ticks = pricer.ticks.of_prices(prices, rules.served)
+    return pricer.offers([slab], ticks, pricer.gains(ticks, rules), rules)[0].pattern

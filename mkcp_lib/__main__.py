@@ -1,0 +1,3 @@
+from mkcp_lib.cli import main
+
+main(prog_name="mkcp")

@@ -1,0 +1,169 @@
+"""The `mkcp` command. Exit status: 0 for a valid result, 1 for a failed check, 2 for bad input."""
+
+import json
+import sys
+import warnings
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mkcp_lib import datasets, io, solver, verifier
+from mkcp_lib.generate import generate as generated
+from mkcp_lib.instance import InputError
+from mkcp_lib.solution import CheckError
+
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else."
+)
+max_colors = click.option("--max-colors", type=int, metavar="K", help="The most colours on a slab.")
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: click.echo(
+                    f"Warning: {message}", err=True
+                )
+                return super().invoke(ctx)
+        except (InputError, CheckError) as error:
+            bad_input = isinstance(error, InputError)
+            click.echo(f"{'Error' if bad_input else 'Check failed'}: {error}", err=True)
+            ctx.exit(2 if bad_input else 1)
+        except MemoryError:
+            click.echo("Error: this instance does not fit in the memory available", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            ctx.exit(130)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="mkcp")
+def main() -> None:
+    """Multiple knapsacks with colour constraints, by column generation.
+
+    An INSTANCE is toy, demo, mkc, mkc7, a folder of tables, a workbook, or an MPS or LP file.
+    """
+
+
+@main.command()
+@click.argument("instance", default="demo")
+@click.option(
+    "--time-limit", default=60.0, show_default=True, metavar="S", help="Seconds to solve for."
+)
+@click.option("--gap", default=0.0, metavar="G", help="Stop at this proven gap; 0.01 is 1%.")
+@max_colors
+@click.option(
+    "--method",
+    type=click.Choice(list(solver.METHODS)),
+    default="branch-and-price",
+    show_default=True,
+)
+@click.option("--max-rounds", type=int, metavar="N", help="A work limit, for repeatable results.")
+@click.option("--seed", default=0, show_default=True, help="For the local search.")
+@as_json
+@click.option(
+    "--out", type=Path, metavar="DIR", help="Write the plan, its picture and its certificate here."
+)
+def solve(
+    instance: str, max_colors: int | None, as_json: bool, out: Path | None, **options: Any
+) -> None:
+    """Find a plan for INSTANCE (default: demo), and prove how good it is.
+
+    Ctrl-C stops the search and keeps the best plan and bound so far.
+    """
+    loaded = datasets.load(instance, max_colors)
+    if out:
+        io.prepare_folder(out)
+        for name in ("plan.csv", "plan.png", "certificate.json", "solution.sol"):
+            if (out / name).is_dir():
+                raise InputError(f"{out / name} cannot be written: it is a folder")
+    result = solver.solve(loaded, progress=sys.stderr.isatty(), **options)
+    if as_json:
+        click.echo(json.dumps(result.to_dict()))
+    else:
+        click.echo(f"{result!r}\n{'seconds':<15}{result.seconds:.2f}")
+        for reason, count in Counter(io.unassigned(result.solution).values()).items():
+            click.echo(f"{'not served':<15}{count:,} ({reason})")
+    if out:
+        result.save(out)
+        from mkcp_lib import plots  # Matplotlib takes longer to import than mkc takes to solve
+
+        io.write_atomically(out / "plan.png", plots.png(plots.plan(result.solution)))
+        if loaded.origin is None and (out / "solution.sol").exists():
+            warnings.warn(f"{out / 'solution.sol'} is left from an earlier run", stacklevel=1)
+        click.echo(f"{'written to':<15}{out}", err=as_json)
+
+
+@main.command()
+@click.argument("instance")
+@click.argument("folder", metavar="DIR")
+@max_colors
+def verify(instance: str, folder: str, max_colors: int | None) -> None:
+    """Check the plan and the certificate in DIR, without the solver."""
+    loaded = datasets.load(instance, max_colors)
+    verdict = verifier.verify(loaded, folder)
+    if verdict.max_colors != loaded.max_colors:
+        difference = (
+            f"the certificate is for {verdict.max_colors} colours a slab, not {loaded.max_colors}"
+        )
+        if max_colors is not None:
+            raise CheckError(difference)
+        warnings.warn(difference, stacklevel=1)
+    click.echo(
+        f"Verified {loaded.label}, with at most {verdict.max_colors} colours a slab.\n"
+        f"The plan is feasible and worth {verdict.value:.15g}.\n"
+        f"No plan is worth more than {verdict.bound:.15g}{', so it is optimal' * verdict.optimal}."
+    )
+
+
+@main.command()
+@as_json
+def reproduce(as_json: bool) -> None:
+    """Put the paper's numbers beside ours. Fails if one is missed or cannot be computed."""
+    from mkcp_lib import report  # needs CVXPY
+
+    rows = report.reproduce()
+    ok = all(row.ok for row in rows)
+    as_dict = {"ok": ok, "rows": [row._asdict() for row in rows]}
+    click.echo(json.dumps(as_dict) if as_json else report.as_text(rows))
+    if not ok:
+        raise CheckError("some of the paper's numbers were missed or could not be computed")
+
+
+@main.command()
+@click.argument("names", nargs=-1, metavar="[mkc] [mkc7]")
+def fetch(names: tuple[str, ...]) -> None:
+    """Download the real instances (default: both), check them, and say where they are."""
+    for name in names or ("mkc", "mkc7"):
+        click.echo(f"{name}: {datasets.fetch(name)}")
+
+
+@main.command()
+@click.argument("target", type=Path)
+@click.option("--like", type=click.Choice(["mkc", "mkc7"]), default="mkc", show_default=True)
+@click.option(
+    "--scale", default=1.0, show_default=True, help="Size, as a multiple of the original's."
+)
+@click.option("--slabs", type=int, help="The number of slabs, in place of a scale.")
+@click.option("--orders", type=int, help="The number of orders, in place of a scale.")
+@click.option("--seed", default=0, show_default=True)
+@max_colors
+def generate(target: Path, max_colors: int | None, **options: Any) -> None:
+    """Write a synthetic instance to TARGET: a folder, or an .xlsx, .mps or .lp file."""
+    instance = generated(max_colors=2 if max_colors is None else max_colors, **options)
+    io.write_instance(instance, target)
+    click.echo(f"{instance!r}\nwritten to {target}")
+
+
+@main.command()
+@click.argument("instance")
+@click.argument("target", type=Path)
+@max_colors
+def convert(instance: str, target: Path, max_colors: int | None) -> None:
+    """Write INSTANCE to TARGET: a folder, or an .xlsx, .mps or .lp file."""
+    loaded = datasets.load(instance, max_colors)
+    io.write_instance(loaded, target)
+    click.echo(f"{loaded!r}\nwritten to {target}")

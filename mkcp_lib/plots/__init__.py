@@ -1,0 +1,21 @@
+"""The course's figures. Each function takes an optional `ax`, and returns the axes it drew on."""
+
+from mkcp_lib.plots.graphs import conflicts, incidence, tree
+from mkcp_lib.plots.rounds import convergence, master, price_paths
+from mkcp_lib.plots.slabs import fractional_plan, plan, pricing
+from mkcp_lib.plots.style import PALETTE, axes, png
+
+__all__ = [
+    "PALETTE",
+    "axes",
+    "conflicts",
+    "convergence",
+    "fractional_plan",
+    "incidence",
+    "master",
+    "plan",
+    "png",
+    "price_paths",
+    "pricing",
+    "tree",
+]

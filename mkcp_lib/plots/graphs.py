@@ -1,0 +1,76 @@
+"""Graphs, drawn with NetworkX."""
+
+from collections.abc import Collection, Hashable, Mapping
+from typing import Any
+
+import networkx as nx
+from matplotlib.axes import Axes
+
+from mkcp_lib.instance import Instance, Pattern
+from mkcp_lib.plots.style import GREY, PALE, PALETTE, RED, SKY, axes
+
+
+def incidence(instance: Instance, graph: nx.Graph, ax: Axes | None = None) -> Axes:
+    """A graph whose nodes are the names of the orders (above) and of the slabs (below)."""
+    ax = axes(title=f"{instance.label}: which order can be cut from which slab", ax=ax)
+    place, labels, faces = {}, {}, {}
+    rows: tuple[Any, Any] = instance.slabs, instance.orders
+    for y, row in enumerate(rows):
+        for k, item in enumerate(row):
+            place[item.name] = ((k + 0.5) / len(row), y)
+            labels[item.name] = f"{item.name}\n{item.weight}"
+            faces[item.name] = PALETTE[instance.color[k] % len(PALETTE)] if y else PALE
+    nx.draw_networkx_edges(graph, place, edge_color=GREY, ax=ax)
+    return _boxes(ax, place, labels, faces, "round,pad=0.5")
+
+
+def conflicts(
+    instance: Instance, graph: nx.Graph, usage: Mapping[Pattern, float], ax: Axes | None = None
+) -> Axes:
+    """A graph of patterns, round a circle. Those in `usage` are marked, with their levels."""
+    ax = axes(title=f"{instance.label}: patterns, joined where they conflict", size=(7.5, 5), ax=ax)
+    place = nx.circular_layout(sorted(graph))
+    nx.draw_networkx_edges(graph, place, edge_color="#BBBBBB", ax=ax)
+    nx.draw_networkx_edges(graph.subgraph(usage), place, edge_color=RED, width=2.5, ax=ax)
+    labels = {
+        p: instance.describe(p) + (f"\nu = {usage[p]:.2g}" if p in usage else "") for p in graph
+    }
+    return _boxes(ax, place, labels, {p: SKY if p in usage else PALE for p in graph})
+
+
+def tree(
+    graph: nx.DiGraph, title: str = "", marked: Collection[Hashable] = (), ax: Axes | None = None
+) -> Axes:
+    """A tree whose nodes and edges each have a "label". The `marked` nodes stand out."""
+    place: dict[Hashable, tuple[float, float]] = {}
+    root = next(node for node, parents in graph.in_degree if parents == 0)
+    depth, leaves = nx.shortest_path_length(graph, root), 0
+    for node in nx.dfs_postorder_nodes(graph, root):
+        below = [place[child][0] for child in graph[node]]
+        place[node] = (sum(below) / len(below) if below else leaves, -depth[node])
+        leaves += not below
+    ax = axes(title=title, size=(7.5, 1.6 + 1.1 * max(depth.values())), ax=ax)
+    nx.draw_networkx_edges(graph, place, edge_color=GREY, arrows=False, ax=ax)
+    for a, b, label in graph.edges(data="label", default=""):
+        middle = [(p + q) / 2 for p, q in zip(place[a], place[b])]
+        _box(ax, middle, label, {"facecolor": "white", "edgecolor": "none", "pad": 1})
+    faces = {node: SKY if node in marked else PALE for node in graph}
+    return _boxes(ax, place, dict(graph.nodes(data="label")), faces)
+
+
+def _boxes(ax: Axes, place: Any, labels: Any, faces: Any, style: str = "round") -> Axes:
+    for node, point in place.items():
+        _box(
+            ax,
+            point,
+            labels[node],
+            {"boxstyle": style, "facecolor": faces[node], "edgecolor": GREY},
+        )
+    ax.update_datalim(list(place.values()))
+    ax.margins(0.1, 0.12)
+    ax.set_axis_off()
+    return ax
+
+
+def _box(ax: Axes, point: Any, text: str, box: dict[str, Any]) -> None:
+    ax.text(point[0], point[1], text, ha="center", va="center", size=9, bbox=box, parse_math=False)

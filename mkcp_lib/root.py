@@ -1,0 +1,64 @@
+"""Solving the pattern LP from cold, with good prices and a good plan as early as possible."""
+
+import numpy as np
+
+from mkcp_lib.bounds import Bound
+from mkcp_lib.colgen import Round, Stabilisation
+from mkcp_lib.diving import dive
+from mkcp_lib.heuristics import completed, rounded
+from mkcp_lib.instance import Floats, Pattern
+from mkcp_lib.pricing.fast import FastPricer
+from mkcp_lib.progress import Progress
+from mkcp_lib.relaxation import SLACK, SMOOTHING, Relaxation, relax
+from mkcp_lib.rules import Rules
+
+FEW_CANDIDATES = 50
+SUBGRADIENT_STEPS = 20
+
+
+def solve_root(pricer: FastPricer, progress: Progress) -> Relaxation:
+    """High prices arise where slabs have little choice, and those slabs are cheap to price.
+
+    So they are solved first, alone. The rest are filled greedily, subgradient steps give the
+    other orders their small prices, and only then does the whole master start, under low caps.
+    """
+    instance, root = pricer.instance, Rules.root(pricer.instance)
+
+    def enough(r: Round) -> bool:
+        progress.update(None if r.capped else rounded(instance, r.usage, 50), r.best)
+        tolerance = max(progress.gap * r.best_bound / 4, 0.01 / instance.value_scale)
+        return not r.capped and r.best_bound - r.value <= tolerance
+
+    few = [j for j, orders in enumerate(instance.candidates) if len(orders) <= FEW_CANDIDATES]
+    small = root.only([*few, *pricer.parts.slabs])
+    if small == root:
+        return relax(pricer, root, enough=enough)
+    lp = relax(pricer, small)
+    prices, rough = lp.last.best.prices, int(pricer.ticks.profit.max()) // 10_000
+    progress.update(completed(pricer, root, dive(pricer, small, lp) or [], prices, rough))
+
+    columns = lp.columns + progress.plan + _subgradient(pricer, progress, prices)
+    prices, served = progress.root.prices, sum(len(orders) for _, orders in progress.plan)
+    caps = 1.5 * prices + (progress.root.value - progress.snapshot().value) / max(served, 1)
+    steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
+    return relax(pricer, root, columns, prices, steady, enough)
+
+
+def _subgradient(pricer: FastPricer, progress: Progress, prices: Floats) -> list[Pattern]:
+    """Move the prices towards excess demand, by Polyak's step. Returns the patterns met."""
+    instance, ticks, root = pricer.instance, pricer.ticks, Rules.root(pricer.instance)
+    patterns: list[Pattern] = []
+    gap = progress.value * ticks.per_unit // 1000
+    for _ in range(SUBGRADIENT_STEPS):
+        pricer.budget.start_round()
+        asked = ticks.of_prices(prices)
+        offers = pricer(asked, np.zeros(instance.n_slabs), root, gap // (10 * instance.n_slabs))
+        bound = Bound.of(ticks, root, asked, offers)
+        progress.update(root=bound)
+        wanted = [offer.pattern for offer in offers if offer.ceiling > 0]
+        patterns += wanted
+        excess = np.bincount([i for _, on in wanted for i in on], minlength=len(prices)) - 1.0
+        excess[(asked == 0) & (excess < 0)] = 0
+        gap = progress.root.total - progress.value * ticks.per_unit
+        prices = np.maximum(prices + gap / ticks.scale * excess / max(excess @ excess, 1), 0)
+    return patterns
