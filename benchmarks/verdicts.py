@@ -1,0 +1,86 @@
+"""What the measurements mean: targets met or missed, winners, losses and contradictions."""
+
+from math import inf
+from statistics import median
+from typing import NamedTuple
+
+from peers import Run
+
+TOLERANCE = 1e-6  # relative; SCIP and GCG log seven digits
+
+
+class Target(NamedTuple):
+    label: str
+    quantity: str
+    most: float | None = None
+
+
+TARGETS = {
+    "mkc": Target("mkc proven optimal", "ratios", 1),
+    "mkc7_plan": Target("mkc7, a plan as good as the paper's", "ratios", 1),
+    "mkc7_gap": Target("mkc7 to a proven gap of 0.01%", "ratios", 2),
+    "tenfold": Target("Ten times mkc7 to 0.1%, against mkc7 to 0.1%", "ratios", 15),
+    "tenfold_memory": Target("Ten times mkc7, peak memory", "gigabytes", 4),
+    "mkc_process": Target("`mkcp solve mkc`, the whole process", "seconds", 1),
+    "mkc7_load": Target("Loading mkc7", "seconds", 2),
+    "mkc_paper": Target("mkc proven optimal by the paper's method", "ratios"),
+    "mkc7_paper_gap": Target("mkc7 to a proven gap of 0.7%", "ratios"),
+}
+
+
+def verdict(target: Target, samples: dict[str, list[float]], limit: float) -> str:
+    if target.most is None:
+        return ""
+    middle = median(samples[target.quantity])
+    allowed = target.most * median(samples.get("baseline_seconds", [1]))
+    if middle == inf and limit < allowed:
+        return "undecided: the time limit came first"
+    return "met" if middle <= target.most else "**missed**"
+
+
+def gap(run: Run) -> float:
+    """(bound - value) / bound. Without a plan, the empty one counts."""
+    if run["status"] == "optimal":
+        return 0.0
+    return max(0.0, 1 - (run["value"] or 0) / run["bound"]) if run["bound"] else inf
+
+
+def winner(runs: list[Run]) -> str | None:
+    """Of one instance's runs: the quickest proof, or failing that the smallest proven gap."""
+    ranked = [run for run in runs if gap(run) < inf]
+    if not ranked:
+        return None
+    return min(ranked, key=lambda r: (r["status"] != "optimal", gap(r), r["seconds"]))["solver"]
+
+
+def losses(runs: list[Run]) -> list[str]:
+    """Every way in which a peer did better than mkcp on one instance."""
+    found = []
+    for ours in (run for run in runs if run["solver"] == "mkcp"):
+        value, bound = ours["value"] or 0, inf if ours["bound"] is None else ours["bound"]
+        proved = ours["seconds"] if ours["status"] == "optimal" else inf
+        for what, better in {
+            "a better plan": [r for r in runs if _exceeds(r["value"], value)],
+            "a tighter bound": [r for r in runs if _exceeds(bound, r["bound"])],
+            "an earlier proof": [
+                r for r in runs if r["status"] == "optimal" and r["seconds"] < proved
+            ],
+        }.items():
+            if better:
+                found.append(f"{what} from {', '.join(run['solver'] for run in better)}")
+    return found
+
+
+def contradictions(runs: list[Run]) -> list[str]:
+    """A plan above a bound on the same instance means that one of the two solvers is wrong."""
+    return [
+        f"on {a['instance']}, {a['solver']}'s value {a['value']} exceeds "
+        f"{b['solver']}'s bound {b['bound']}"
+        for a in runs
+        for b in runs
+        if a["instance"] == b["instance"] and _exceeds(a["value"], b["bound"])
+    ]
+
+
+def _exceeds(a: float | None, b: float | None) -> bool:
+    return a is not None and b is not None and a - b > TOLERANCE * max(1, abs(b))
