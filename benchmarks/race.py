@@ -20,7 +20,7 @@ LOOKS = {
     "CP-SAT": (style.ORANGE, "D"),
     "GCG": (style.PINK, "v"),
 }
-EARLIEST = 0.01  # seconds; a log axis has to start somewhere
+EARLIEST = 0.001  # seconds; a log axis has to start somewhere
 
 
 def draw(data: dict[str, Any], path: Path) -> None:
@@ -32,6 +32,9 @@ def draw(data: dict[str, Any], path: Path) -> None:
         style.axes("seconds", "value", f"{name}: best plan (higher is better)", ax=values)
         _panel(values, runs, 1)
         _panel(bounds, runs, 2)
+        if plan := max((run["value"] or 0 for run in runs), default=0):
+            for ax in (bounds, values):
+                ax.axhline(plan, color=style.GREY, linestyle=":", linewidth=1)
         # Some first bounds are many times the optimum, and would flatten everything else.
         if best := min((run["bound"] for run in runs if run["bound"]), default=None):
             top = min(bounds.get_ylim()[1], 1.2 * best)
@@ -43,6 +46,7 @@ def draw(data: dict[str, Any], path: Path) -> None:
         )
         for name, (color, marker) in LOOKS.items()
     ]
+    handles.append(Line2D([], [], color=style.GREY, linestyle=":", label="best plan found"))
     figure.legend(handles=handles, loc="outside upper center", ncols=len(handles), frameon=False)
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(style.png(grid[0, 0]))

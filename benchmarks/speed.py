@@ -40,7 +40,7 @@ def measure(limit: float, folder: Path) -> Iterator[tuple[str, Sample]]:
     command = [sys.executable, str(Path(__file__).with_name("tenfold.py")), str(limit), "1e-3"]
     large = json.loads(subprocess.check_output(command))
     yield "tenfold", _against(own, large["seconds"])
-    yield "tenfold_memory", {"gigabytes": large["gigabytes"]}
+    yield "tenfold_memory", {"gigabytes": large["gigabytes"], "seconds": large["seconds"]}
 
 
 def natural_lp_seconds(model: Path) -> float:

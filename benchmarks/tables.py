@@ -11,7 +11,7 @@ from instances import FAMILIES, NAMES
 from peers import SOLVERS, Run, deadline
 
 Data = dict[str, Any]
-UNITS = {"ratios": "×", "seconds": " s", "gigabytes": " GB", "baseline_seconds": " s"}
+UNITS = {"ratios": "×", "seconds": "\xa0s", "gigabytes": "\xa0GB", "baseline_seconds": "\xa0s"}
 
 
 def rewrite(page: str, data: Data) -> str:

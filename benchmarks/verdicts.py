@@ -33,8 +33,10 @@ def verdict(target: Target, samples: dict[str, list[float]], limit: float) -> st
         return ""
     middle = median(samples[target.quantity])
     allowed = target.most * median(samples.get("baseline_seconds", [1]))
-    if middle == inf and limit < allowed:
-        return "undecided: the time limit came first"
+    unfinished = median(samples["seconds"]) == inf
+    could_be_met = middle <= target.most if target.quantity == "gigabytes" else limit < allowed
+    if unfinished and could_be_met:
+        return "undecided"
     return "met" if middle <= target.most else "**missed**"
 
 
