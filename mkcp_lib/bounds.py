@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mkcp_lib.instance import Floats, Ints
+from mkcp_lib.instance import MAX_TOTAL, Floats, Instance, Ints, Pattern
 from mkcp_lib.pricing.base import Offer, Ticks
 from mkcp_lib.rules import YARD, Rules
 
@@ -33,15 +33,20 @@ class Bound:
             # A slab that may stay unused earns at least nothing.
             ceilings[j] = ceiling if j == YARD or rules.slabs[j].used else max(ceiling, 0)
             rates[j] = rate
-        (orders,) = np.nonzero(prices)
-        total = int(prices.sum()) + sum(ceilings.values())
+        orders = np.flatnonzero(prices != 0)
+        total = int(prices[orders].sum()) + sum(ceilings.values())
         return cls(ticks, orders, prices[orders], ceilings, rates, total)
 
     @classmethod
-    def trivial(cls, ticks: Ticks) -> Bound:
-        """Every order priced at its whole profit: the bound before any work is done."""
-        (orders,) = np.nonzero(ticks.profit > 0)
-        return cls(ticks, orders, ticks.profit[orders], {}, {}, int(ticks.profit[orders].sum()))
+    def first(cls, instance: Instance) -> Bound:
+        """Before any work is done: all the profits, or every slab full of the best order."""
+        ticks, rules = Ticks(instance), Rules.root(instance)
+        rate = float((ticks.profit / instance.weight).max(initial=0))
+        full = np.minimum(rate * instance.capacity * (1 + 1e-12), 2 * MAX_TOTAL) - ticks.cost
+        offers = [Offer(Pattern(j, ()), int(ceiling), rate) for j, ceiling in enumerate(full)]
+        by_slabs = cls.of(ticks, rules, np.zeros_like(ticks.profit), offers)
+        by_orders = cls.of(ticks, rules, np.maximum(ticks.profit, 0), [])
+        return min(by_slabs, by_orders, key=lambda bound: bound.total)
 
     @property
     def value(self) -> float:

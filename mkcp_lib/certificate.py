@@ -48,8 +48,12 @@ def _tree(instance: Instance, node: Node, target: int) -> dict[str, Any]:
         "orders": [instance.orders[i].name for i in orders],
         "color": None if color is None else instance.color_names[color],
     }
-    yes, no = (_tree(instance, child, target) for child in node.children)
-    return {"branch": question, "yes": yes, "no": no}
+    yes, no = node.children
+    return {
+        "branch": question,
+        "yes": _tree(instance, yes, target),
+        "no": _tree(instance, no, target),
+    }
 
 
 def _leaf(instance: Instance, bound: Bound) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from mkcp_lib.bounds import Bound
 from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Floats, Instance, Pattern
 from mkcp_lib.master import Master
-from mkcp_lib.pricing.base import Pricer, Ticks
+from mkcp_lib.pricing.base import Pricer
 from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.pricing.yard import price_yard
 from mkcp_lib.rules import YARD, Rules
@@ -72,14 +72,14 @@ def column_generation(
     """Solve the pattern LP, yielding each round. Stop whenever you like: its bound is valid.
 
     By default this is the paper's loop: an empty master, and each slab's best pattern in every
-    round. `rules` restricts the patterns, `columns` go into the master first, and the first round
+    round. `rules` restricts the patterns, `columns` that obey them go in first, and round 1
     prices at `start` if it is given. The yard takes part if one of the columns is the yard's.
     """
     budget, rules = budget or Budget(), rules or Rules.root(instance)
     pricer, steady = pricer or FastPricer(instance, budget), stabilisation or Stabilisation()
-    ticks = Ticks(instance)
+    ticks = pricer.ticks
     master = Master(rules, None if steady.caps is None else steady.caps.copy(), budget)
-    with_yard = any(j == YARD for j, _ in master.add(filter(rules.allows, columns)))
+    with_yard = any(j == YARD for j, _ in master.add(columns))
     taken = list(rules.taken)
     best, exact = None, False
 

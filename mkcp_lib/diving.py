@@ -46,6 +46,9 @@ def dive(
         if not split:
             plan += whole
             return plan if worth(instance, plan) > beat else None
+        if tries == 1:  # no need to look back, so unrelated patterns can be cut in one step
+            *others, last = _one_from_each_knot(split)
+            whole, split = whole + others, [last]
         margin = bound(plan, lp) - beat - 1
         outcomes = []
         for pattern in split[:tries]:
@@ -62,6 +65,17 @@ def dive(
                 break
         plan, lp = max(outcomes, key=lambda outcome: bound(*outcome))
     return None
+
+
+def _one_from_each_knot(patterns: list[Pattern]) -> list[Pattern]:
+    """The first of each set of patterns that are tied together by shared slabs and orders."""
+    knots: list[tuple[int, set[int]]] = []
+    for k, (j, orders) in enumerate(patterns):
+        rows = {~j, *orders}
+        tied = [knot for knot in knots if not rows.isdisjoint(knot[1])]
+        knots = [knot for knot in knots if rows.isdisjoint(knot[1])]
+        knots.append((min([k, *(first for first, _ in tied)]), rows.union(*(r for _, r in tied))))
+    return [patterns[first] for first, _ in knots]
 
 
 def redive(

@@ -82,11 +82,8 @@ def fill(
 
 
 def completed(
-    pricer: FastPricer,
-    rules: Rules,
-    plan: list[Pattern],
-    prices: Floats | None = None,
-    slack: int = 0,
+    pricer: FastPricer, rules: Rules, plan: list[Pattern], prices: Floats | None = None
 ) -> list[Pattern]:
-    """The plan, with its unused slabs filled greedily."""
-    return plan + fill(pricer, rules.without(plan), prices, slack)
+    """The plan, with its unused slabs filled greedily, each to within a hair of its best."""
+    hair = int(pricer.ticks.profit.max(initial=0)) // 10_000
+    return plan + fill(pricer, rules.without(plan), prices, hair)

@@ -3,9 +3,9 @@
 from random import Random
 
 from mkcp_lib.colgen import column_generation
-from mkcp_lib.diving import dive, redive
+from mkcp_lib.diving import redive
 from mkcp_lib.exchange import exchange
-from mkcp_lib.heuristics import completed, rounded, rounding
+from mkcp_lib.heuristics import completed, fill, rounded, rounding
 from mkcp_lib.instance import Pattern
 from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.pricing.paper import PaperPricer
@@ -16,7 +16,8 @@ from mkcp_lib.rules import Rules
 from mkcp_lib.split import split
 from mkcp_lib.tree import Search
 
-SHARES = {"branch": 3, "redive": 4, "exchange": 1}  # of the pricing work
+SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}  # of the pricing work
+HEAD_START = 10.0
 
 
 def paper(progress: Progress, rng: Random) -> None:
@@ -27,11 +28,12 @@ def paper(progress: Progress, rng: Random) -> None:
 
 
 def branch_and_price(progress: Progress, rng: Random) -> None:
-    """The root LP, a dive, and then trees: one for each group of slabs, or one for them all."""
+    """The root LP, and then trees: one for each group of slabs, or one for them all."""
     pricer, root = FastPricer(progress.instance, progress.budget), Rules.root(progress.instance)
     lp = solve_root(pricer, progress)
-    progress.update(completed(pricer, root, rounded(progress.instance, lp.last.usage, 200)))
-    groups = split(pricer, lp)
+    if not lp.last.capped:
+        progress.update(completed(pricer, root, rounded(progress.instance, lp.last.usage, 200)))
+    groups = split(pricer, lp, progress.gap / 4)
     # The groups' plans may want the same orders, so their trees can end with a gap left.
     for parts in (groups, [(root, lp)]):
         if parts:
@@ -45,29 +47,30 @@ def _search(
     searches = [Search(pricer, rules, lp) for rules, lp in parts]
     progress.forests.append([search.root for search in searches])
     progress.update()
+    # Each turn goes to the task that has had the least work for the gap that it could close.
+    # Small trees are soon finished, so the tree has a head start on local search.
+    spent = {
+        (search, task): pricer.size(search.rules) * (1.0 if task == "branch" else HEAD_START)
+        for search in searches
+        for task in SHARES
+    }
     for search in searches:
         search.offer(_inside(search, progress.plan))
-        if not search.done and search.offer(dive(pricer, search.rules, search.lp) or []):
-            progress.update(_merged(search, progress.plan))
-
-    spent = {(search, task): 0.0 for search in searches for task in SHARES}
     while spent:
-        search, task = turn = min(spent, key=spent.__getitem__)
+        search, task = turn = min(spent, key=lambda turn: spent[turn] / max(turn[0].gap, 1))
         search.offer(_inside(search, progress.plan))
         if search.done:
             del spent[turn]
             continue
-        work, gap = pricer.work, progress.bound - progress.value
+        work, plan = pricer.work, progress.plan
         if task == "redive":
-            progress.update(redive(pricer, search.rules, search.lp, progress.plan, rng))
+            plan = redive(pricer, search.rules, search.lp, plan, rng)
         elif task == "exchange":
-            prices = search.lp.last.best.prices
-            progress.update(exchange(pricer, search.rules, prices, progress.plan, rng))
-        else:
-            progress.update(_merged(search, progress.plan) if search.step() else None)
+            plan = exchange(pricer, search.rules, search.lp.last.best.prices, plan, rng)
+        elif search.step() if task == "branch" else search.plunge(rng):
+            plan = _merged(search, plan)
+        progress.update(None if plan is progress.plan else plan)
         spent[turn] += (1 + pricer.work - work) / SHARES[task]
-        if progress.bound - progress.value < gap:  # what has just paid gets more turns
-            spent[turn] *= 0.8
 
 
 def _inside(search: Search, plan: list[Pattern]) -> list[Pattern]:
@@ -77,5 +80,7 @@ def _inside(search: Search, plan: list[Pattern]) -> list[Pattern]:
 def _merged(search: Search, plan: list[Pattern]) -> list[Pattern]:
     """The plan with one group's patterns replaced. A slab that loses an order is filled anew."""
     taken = {i for pattern in search.plan for i in pattern.orders}
-    others = [p for p in plan if search.rules.slabs[p.slab].closed and taken.isdisjoint(p.orders)]
-    return completed(search.pricer, Rules.root(search.rules.instance), search.plan + others)
+    others = [pattern for pattern in plan if search.rules.slabs[pattern.slab].closed]
+    robbed = {pattern.slab for pattern in others if not taken.isdisjoint(pattern.orders)}
+    kept = search.plan + [pattern for pattern in others if pattern.slab not in robbed]
+    return kept + fill(search.pricer, Rules.root(search.rules.instance).only(robbed).without(kept))

@@ -7,7 +7,6 @@ from mkcp_lib.bounds import Bound
 from mkcp_lib.budget import Budget
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Instance, Pattern
-from mkcp_lib.pricing.base import Ticks
 from mkcp_lib.tree import Node
 
 
@@ -41,7 +40,7 @@ class Progress:
         self.instance, self.budget, self.gap, self.watch = instance, budget, gap, watch
         self.plan: list[Pattern] = []
         self.value = 0
-        self.root = Bound.trivial(Ticks(instance))
+        self.root = Bound.first(instance)
         self.forests: list[list[Node]] = []
         self.history: list[Snapshot] = []
 

@@ -10,8 +10,9 @@ from mkcp_lib.instance import Floats, Pattern
 from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.rules import YARD, Rules
 
+FEW_CANDIDATES = 50  # a slab with no more than this is cheap to price, and may have rivals
 COLUMNS_KEPT = 40  # for each open slab
-YARD_ORDERS = 500  # the yard's columns are dense, and slow the master down beyond this
+YARD_ORDERS, YARD_ROOM = 500, 150_000  # past these, its columns and its table cost too much
 SMOOTHING, SLACK = 0.6, 1.0
 
 
@@ -32,11 +33,6 @@ def relax(
 ) -> Relaxation:
     """Run column generation to its end, or until `enough` says so."""
     columns = list(columns)
-    if any(pattern.slab == YARD for pattern in columns):
-        # Leaving out all that may be left out keeps the master feasible under any rules.
-        free = set(range(pricer.instance.n_orders)) - rules.served
-        columns.append(Pattern(YARD, tuple(sorted(free))))
-    columns = list(filter(rules.allows, columns))
     for last in column_generation(
         pricer.instance,
         pricer,
@@ -67,17 +63,25 @@ def again(
         close = bound - value <= precision * (bound - beat - step)
         return r.best.units <= beat or (close and not r.capped)
 
-    prices = before.last.best.prices
+    prices, columns = before.last.best.prices, list(filter(rules.allows, before.columns))
+    if any(pattern.slab == YARD for pattern in before.columns):
+        # Leaving out all that may be left out keeps the master feasible under any rules.
+        columns.append(Pattern(YARD, tuple(sorted(set(range(len(prices))) - rules.served))))
+    wanted = np.zeros(len(prices), bool)
+    wanted[[i for _, orders in columns for i in orders]] = True
+    prices *= wanted
     typical = float(np.median(prices[prices > 0])) if prices.max(initial=0) > 0 else 0.0
     caps = 1.5 * np.maximum(prices, 0) + typical / 4
     steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
-    return _trimmed(relax(pricer, rules, before.columns, prices, steady, enough), rules)
+    return _trimmed(relax(pricer, rules, columns, prices, steady, enough), rules)
 
 
 def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Relaxation:
     """The LP with the yard in it, if the slabs are too full to take a split order whole."""
     instance = rules.instance
-    if instance.n_orders > YARD_ORDERS:
+    if instance.n_orders > YARD_ORDERS or rules.total_room > YARD_ROOM * np.gcd.reduce(
+        instance.weight
+    ):
         return lp
     served = np.zeros(instance.n_orders)
     for (_, orders), u in lp.last.usage.items():
@@ -91,7 +95,8 @@ def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Re
         return r.best.units <= max(beat, floor) or r.number >= 5 * instance.n_slabs + 100
 
     # At prices equal to the profits, the bound is that of one big knapsack: often a good start.
-    columns, steady = [*lp.columns, Pattern(YARD, ())], Stabilisation(smoothing=0.8)
+    everything = Pattern(YARD, tuple(range(instance.n_orders)))
+    columns, steady = [*lp.columns, everything], Stabilisation(smoothing=0.8)
     tighter = relax(pricer, rules, columns, instance.profit, steady, enough)
     worthwhile = tighter.last.best.units < lp.last.best.units
     return tighter if worthwhile else lp

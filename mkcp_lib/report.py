@@ -166,19 +166,15 @@ def _speed() -> Iterator[Line]:
         ("mkc7 to a gap of 0.7% / natural LP time", "mkc7_paper_gap"),
     ):
         ratio = round(median(measured["speed"][key]["ratios"]), 2)
-        yield claim, "below 1", ratio, REPRODUCED if ratio < 1 else OUTDATED
+        shown = ratio if ratio < float("inf") else "not reached"
+        yield claim, "below 1", shown, REPRODUCED if ratio < 1 else OUTDATED
     peers = [run for run in measured["peers"] if run["solver"] in ("HiGHS", "SCIP", "CP-SAT")]
     runs = [run for run in peers if run["instance"] == "mkc" and run["status"] != "not run"]
     if runs:
         claim = f"free solvers leave natural mkc open after {measured['time_limit']:g} s"
         yield _holds(claim, all(run["status"] != "optimal" for run in runs), OUTDATED)
-        best = round(max(run["value"] or 0 for run in runs), 3)
-        yield (
-            "their best plan",
-            "nothing",
-            best,
-            OUTDATED if best > mkc["earlier_best"] else REPRODUCED,
-        )
+        beaten = any((run["value"] or 0) > mkc["earlier_best"] for run in runs)
+        yield _holds("they do not even reach the earlier best plan", not beaten, OUTDATED)
     yield "commercial solvers branch endlessly on mkc", "yes", None, QUOTED
 
 

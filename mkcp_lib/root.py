@@ -5,14 +5,13 @@ import numpy as np
 from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation
 from mkcp_lib.diving import dive
-from mkcp_lib.heuristics import completed, rounded
+from mkcp_lib.heuristics import completed, rounded, worth
 from mkcp_lib.instance import Floats, Pattern
 from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.progress import Progress
-from mkcp_lib.relaxation import SLACK, SMOOTHING, Relaxation, relax
+from mkcp_lib.relaxation import FEW_CANDIDATES, SLACK, SMOOTHING, Relaxation, relax
 from mkcp_lib.rules import Rules
 
-FEW_CANDIDATES = 50
 SUBGRADIENT_STEPS = 20
 
 
@@ -34,31 +33,42 @@ def solve_root(pricer: FastPricer, progress: Progress) -> Relaxation:
     if small == root:
         return relax(pricer, root, enough=enough)
     lp = relax(pricer, small)
-    prices, rough = lp.last.best.prices, int(pricer.ticks.profit.max()) // 10_000
-    progress.update(completed(pricer, root, dive(pricer, small, lp) or [], prices, rough))
+    prices = lp.last.best.prices
+    plan = dive(pricer, small, lp) or []
+    progress.update(completed(pricer, root, plan, prices))
 
-    columns = lp.columns + progress.plan + _subgradient(pricer, progress, prices)
-    prices, served = progress.root.prices, sum(len(orders) for _, orders in progress.plan)
-    caps = 1.5 * prices + (progress.root.value - progress.snapshot().value) / max(served, 1)
+    # The LP should come out near this plan, with the small slabs' LP in place of their patterns.
+    guess = lp.last.value + (progress.value - worth(instance, plan)) / instance.value_scale
+    best, met = _subgradient(pricer, progress, prices, guess)
+    prices, served = best.prices, sum(len(orders) for _, orders in progress.plan)
+    caps = 1.5 * prices + max(best.value - guess, 0) / max(served, 1)
+    columns = lp.columns + progress.plan + met
     steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
-    return relax(pricer, root, columns, prices, steady, enough)
+    near = best.value - guess <= progress.gap * best.value / 4  # then only branching can help
+    return relax(pricer, root, columns, prices, steady, lambda r: enough(r) or near)
 
 
-def _subgradient(pricer: FastPricer, progress: Progress, prices: Floats) -> list[Pattern]:
-    """Move the prices towards excess demand, by Polyak's step. Returns the patterns met."""
+def _subgradient(
+    pricer: FastPricer, progress: Progress, prices: Floats, guess: float
+) -> tuple[Bound, list[Pattern]]:
+    """Move the prices towards excess demand. Returns the best bound, and the patterns met."""
     instance, ticks, root = pricer.instance, pricer.ticks, Rules.root(pricer.instance)
     patterns: list[Pattern] = []
-    gap = progress.value * ticks.per_unit // 1000
+    bounds: list[Bound] = []
+    gap = int(guess * ticks.scale) // 1000
     for _ in range(SUBGRADIENT_STEPS):
         pricer.budget.start_round()
         asked = ticks.of_prices(prices)
         offers = pricer(asked, np.zeros(instance.n_slabs), root, gap // (10 * instance.n_slabs))
-        bound = Bound.of(ticks, root, asked, offers)
-        progress.update(root=bound)
+        bounds.append(Bound.of(ticks, root, asked, offers))
+        best = min(bounds, key=lambda bound: bound.total)
+        progress.update(root=best)
         wanted = [offer.pattern for offer in offers if offer.ceiling > 0]
         patterns += wanted
         excess = np.bincount([i for _, on in wanted for i in on], minlength=len(prices)) - 1.0
         excess[(asked == 0) & (excess < 0)] = 0
-        gap = progress.root.total - progress.value * ticks.per_unit
+        gap = best.total - int(guess * ticks.scale)  # Polyak's step would just close it
+        if gap <= progress.gap * best.total / 4:
+            break
         prices = np.maximum(prices + gap / ticks.scale * excess / max(excess @ excess, 1), 0)
-    return patterns
+    return best, patterns

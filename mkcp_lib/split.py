@@ -8,37 +8,56 @@ up where one tree would multiply.
 from collections import defaultdict
 
 from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.relaxation import Relaxation, again
+from mkcp_lib.relaxation import FEW_CANDIDATES, Relaxation, again
 from mkcp_lib.rules import Rules
 
+Group = frozenset[int]
+MANY = 30
 
-def split(pricer: FastPricer, lp: Relaxation) -> list[tuple[Rules, Relaxation]]:
-    """Groups of slabs, each with its own LP, which is worth no more than its share of `lp`."""
+
+def split(pricer: FastPricer, lp: Relaxation, tolerance: float) -> list[tuple[Rules, Relaxation]]:
+    """Groups of slabs with their own LPs, none worth more than its share of `lp`; or no groups.
+
+    A group may exceed its share by the fraction `tolerance`.
+    """
     instance, root = pricer.instance, Rules.root(pricer.instance)
     share: dict[int, float] = defaultdict(float)
     buyers: dict[int, set[int]] = defaultdict(set)
+    priced = lp.last.prices > tolerance * instance.profit + 1 / pricer.ticks.scale
     for pattern, u in lp.last.usage.items():
         share[pattern.slab] += u * instance.units(pattern)
-        for i in pattern.orders:
-            if lp.last.prices[i] * pricer.ticks.scale > 1:
-                buyers[i].add(pattern.slab)
+    # A slab with little choice is sure to want any priced order that it can take.
+    wants = [(j, c.tolist()) for j, c in enumerate(instance.candidates) if len(c) <= FEW_CANDIDATES]
+    for j, orders in [*lp.last.usage, *wants]:
+        for i in filter(priced.item, orders):
+            buyers[i].add(j)
+
+    def due(group: Group) -> int:
+        return int(sum(share[j] for j in group) * (1 + tolerance) + 0.01)
 
     groups = {frozenset([j]) for j in root.open_slabs}
-    for slabs in buyers.values():
+    # Slabs with plenty of choice that pay for nothing have next to no gap. If many, they go as one.
+    paying = set[int]().union(*buyers.values())
+    easy = {j for j in set(share) - paying if len(instance.candidates[j]) > FEW_CANDIDATES}
+    if len(easy) > MANY:
+        groups = _joined(groups, frozenset(easy))
+    for slabs in set(map(frozenset, buyers.values())):
         groups = _joined(groups, slabs)
-    solved: dict[frozenset[int], tuple[Rules, Relaxation]] = {}
+    solved: dict[Group, tuple[Rules, Relaxation]] = {}
     while len(groups) > 1 and (waiting := groups - solved.keys()):
         group = min(waiting, key=lambda slabs: (len(slabs), min(slabs)))
-        rules, due = root.only(group), int(sum(share[j] for j in group) + 0.01)
-        alone = again(pricer, rules, lp, due, precision=0.5)
-        if alone.last.best.units <= due:
+        rules = root.only(group)
+        foreign = {i for i, slabs in buyers.items() if slabs and group.isdisjoint(slabs)}
+        columns = [p for p in lp.columns if p.slab in group and foreign.isdisjoint(p.orders)]
+        alone = again(pricer, rules, Relaxation(lp.last, columns), due(group), precision=0.5)
+        if alone.last.best.units <= due(group):
             solved[group] = rules, alone
         else:  # it has helped itself to orders that other slabs were paying for
             rivals = {j for _, orders in alone.last.usage for i in orders for j in buyers[i]}
-            groups = _joined(groups, group | rivals if rivals - group else set(root.open_slabs))
+            groups = _joined(groups, group | (rivals - group or set(root.open_slabs)))
     return [solved[group] for group in sorted(groups, key=min)] if len(groups) > 1 else []
 
 
-def _joined(groups: set[frozenset[int]], slabs: set[int] | frozenset[int]) -> set[frozenset[int]]:
+def _joined(groups: set[Group], slabs: Group) -> set[Group]:
     touched = {group for group in groups if not group.isdisjoint(slabs)}
     return groups - touched | {frozenset().union(*touched)}

@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import count
+from random import Random
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.branching import choose_branch
+from mkcp_lib.diving import dive
 from mkcp_lib.heuristics import completed, rounded, worth
 from mkcp_lib.instance import Pattern
 from mkcp_lib.pricing.fast import FastPricer
@@ -15,6 +17,7 @@ from mkcp_lib.relaxation import Relaxation, again, with_yard
 from mkcp_lib.rules import Branch, Rules
 
 NOTHING = -(10**18)  # the bound of a node that holds no plan
+MAX_DEPTH = 700  # Python could neither write nor read the certificate of a much deeper tree
 
 
 @dataclass(eq=False)
@@ -23,6 +26,7 @@ class Node:
 
     rules: Rules
     parent: Node | None = field(default=None, repr=False)
+    depth: int = 0
     evidence: Bound | None = None
     branch: Branch | None = None
     children: tuple[Node, ...] = ()
@@ -50,8 +54,12 @@ class Search:
         self._serial = count()
 
     @property
+    def gap(self) -> int:
+        return self.root.bound - self.value
+
+    @property
     def done(self) -> bool:
-        return self.root.bound <= self.value or not (self._next or self._open)
+        return self.gap <= 0 or not (self._next or self._open)
 
     def offer(self, plan: list[Pattern]) -> bool:
         """Keep the plan if it is the best so far, and say whether it was."""
@@ -59,6 +67,14 @@ class Search:
         if better := value > self.value:
             self.plan, self.value = plan, value
         return better
+
+    def plunge(self, rng: Random) -> bool:
+        """Dive from the node that is next in line. True if the plan improved."""
+        node, before = self._next or self._open[0][2:]
+        if not node.rules.feasible:
+            return False
+        lp = again(self.pricer, node.rules, before, self.value)
+        return self.offer(dive(self.pricer, node.rules, lp, self.value, 2, rng) or [])
 
     def step(self) -> bool:
         """Solve one node, and branch unless its bound rules it out. True if the plan improved."""
@@ -80,8 +96,11 @@ class Search:
             return False
         plan = rounded(pricer.instance, lp.last.usage, 200)
         improved = self.offer(completed(pricer, self.rules, plan))
-        if node.bound > self.value and (branch := choose_branch(node.rules, lp.last)):
-            yes, no = (Node(node.rules.answer(branch, answer), node) for answer in (True, False))
+        worth_branching = node.bound > self.value and node.depth < MAX_DEPTH
+        if worth_branching and (branch := choose_branch(node.rules, lp.last)):
+            yes, no = (
+                Node(node.rules.answer(branch, a), node, node.depth + 1) for a in (True, False)
+            )
             node.branch, node.children = branch, (yes, no)
             self._next = yes, lp
             heappush(self._open, (-lp.last.best.total, -next(self._serial), no, lp))

@@ -4,7 +4,7 @@ A coding exercise is a function of a Case and of `ask`, which calls the student'
 """
 
 from collections.abc import Callable
-from itertools import combinations
+from itertools import combinations, product
 from math import isclose
 from typing import Any
 
@@ -311,6 +311,13 @@ def _rounded_by_hand() -> float:
     return rounding(toy, {toy.pattern(*names): u for names, u in levels.items()}).value
 
 
+def _best_with_b_on_s1() -> float:
+    toy = load("toy")
+    choices = product(*(patterns_of(toy, j) for j in range(toy.n_slabs)))
+    plans = [list(plan) for plan in choices if 1 in plan[0].orders]
+    return max(Solution(toy, plan).value for plan in plans if not fault(toy, plan))
+
+
 NUMBERS: dict[str, tuple[Callable[[], float], str]] = {
     "1.1": (
         lambda: most_earned(load("toy"), 2, _toy_prices()),
@@ -341,10 +348,7 @@ NUMBERS: dict[str, tuple[Callable[[], float], str]] = {
         lambda: 66 * (41_550_000 + 1) / 1e9,
         "A row for each order, an entry for each weight in grams.",
     ),
-    "9.1": (
-        lambda: _toy_lp("S1:CF", "S2:AD", "S3:BG"),
-        "With B barred from S1, which of the LP's patterns are left, and which fit together?",
-    ),
+    "9.1": (_best_with_b_on_s1, "Try each of S1's two patterns. H can go on only one slab."),
     "10.1": (
         lambda: 100 * (1 - 553.75 / 611.85),
         "The paper divides by the bound. Answer in per cent.",

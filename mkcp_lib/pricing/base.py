@@ -28,10 +28,10 @@ class Ticks:
 
     def of_prices(self, prices: Floats, required: Iterable[int] = ()) -> Ints:
         """Prices in ticks. Only an order that must be served may have a negative one."""
-        lowest = np.zeros(len(self.profit))
-        lowest[list(required)] = -MAX_TOTAL
-        ticks = np.rint(np.asarray(prices, float) * self.scale)
-        return np.clip(ticks, lowest, MAX_TOTAL).astype(np.int64)
+        prices, ticks = np.asarray(prices, float), np.zeros(len(self.profit), np.int64)
+        priced = np.append(np.flatnonzero(prices > 0), list(required)).astype(np.int64)
+        ticks[priced] = np.rint(prices[priced] * self.scale).clip(-MAX_TOTAL, MAX_TOTAL)
+        return ticks
 
     def round_down(self, ticks: int) -> int:
         """The highest value up to `ticks` that a plan could have, in units of 1 / value_scale."""
@@ -50,6 +50,8 @@ class Offer(NamedTuple):
 
 
 class Pricer(Protocol):
+    ticks: Ticks
+
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
         """An offer for every open slab. A pattern may fall `slack` short of its ceiling.
 

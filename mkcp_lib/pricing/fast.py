@@ -7,6 +7,8 @@ from mkcp_lib.pricing.knapsack import FREE, Fill, Knapsack, best_fills
 from mkcp_lib.pricing.parts import Parts
 from mkcp_lib.rules import Rules, SlabRules
 
+OVERHEAD = 100  # what any call costs, as a number of orders looked at
+
 
 class FastPricer:
     """Prices slabs with small colours all at once, and the others by dynamic programming."""
@@ -15,15 +17,15 @@ class FastPricer:
         self.instance, self.budget = instance, budget or Budget()
         self.ticks = Ticks(instance)
         self.parts = Parts(instance)
-        self.work = 0  # knapsacks asked for: a measure of effort that does not depend on the clock
+        self.work = 0  # orders looked at: a measure of effort that does not depend on the clock
         kinds: dict[bytes, int] = {}
         self._kind = [kinds.setdefault(c.tobytes(), len(kinds)) for c in instance.candidates]
         self._last: dict[int, tuple[object, list[Fill]]] = {}
 
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
         gain = self.gains(prices, rules)
-        self.work += 2
-        quick = self.parts.best(gain)
+        self.work += OVERHEAD
+        quick = self.parts.best(gain) if len(rules.open_slabs) > len(self.parts.slabs) / 10 else {}
         offers = []
         families: dict[object, list[int]] = {}
         for j in rules.open_slabs:
@@ -36,6 +38,10 @@ class FastPricer:
             offers += self.offers(slabs, prices, gain, rules, slack)
         return offers
 
+    def size(self, rules: Rules) -> int:
+        """About the work of one round."""
+        return sum(OVERHEAD + len(self.instance.candidates[j]) for j in rules.open_slabs)
+
     def gains(self, prices: Ints, rules: Rules) -> Ints:
         """Profit less price, and nothing for an order that is spoken for."""
         gain = self.ticks.profit - prices
@@ -47,7 +53,7 @@ class FastPricer:
     ) -> list[Offer]:
         """Price slabs that share their candidates and their rules, and so can share one table."""
         instance, rule = self.instance, rules.slabs[slabs[0]]
-        self.work += 1
+        self.work += OVERHEAD + len(instance.candidates[slabs[0]])
         rooms = [rules.room(j) for j in slabs]
         orders = instance.candidates[slabs[0]]
         orders = orders[(gain[orders] > 0) & (instance.weight[orders] <= max(rooms))]

@@ -13,11 +13,11 @@ import numpy as np
 
 from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Floats, Ints
-from mkcp_lib.pricing.tables import MAX_ENTRIES, Lists, Tables
+from mkcp_lib.pricing.tables import MAX_ENTRIES, THIN_ENTRIES, Lists, Tables
 
 FREE = -1  # the colour of orders that take up none of the slots
 MAX_WORK = 1 << 30  # table entries for one slab; past it, the LP bound stands in
-SMALL_WORK = 1 << 19  # below this, the LP bound costs more than it saves
+SMALL_WORK = 1 << 20  # below this, the LP bound costs more than it saves
 
 
 class Knapsack(NamedTuple):
@@ -44,7 +44,7 @@ def best_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int 
     """Solve the knapsack for each of these capacities, to within `slack` of its ceiling."""
     n = len(knapsack.weight)
     if n <= 16 or n * max(rooms) <= SMALL_WORK:
-        choices, _ = _program(knapsack, rooms, budget)
+        choices, _ = _program(knapsack, rooms, budget, MAX_ENTRIES)
         return [Fill(chosen, sum(map(knapsack.gain.item, chosen))) for chosen in choices]
     fills = {room: _shortlisted(knapsack, room, budget, slack) for room in set(rooms)}
     return [fills[room] for room in rooms]
@@ -57,22 +57,23 @@ def potentials(knapsack: Knapsack, room: int) -> tuple[float, float, Floats]:
     surpluses, so the room's worth at that rate plus the best colours' earnings is a bound.
     """
     weight, gain, color, slots = knapsack
-    names, index = np.unique(np.append(color, FREE), return_inverse=True)
-    index = index[:-1]  # FREE is 0
-    kth = max(len(names) - 1 - slots, 0)
+    present = np.bincount(color + 1, minlength=1) > 0
+    present[0] = True
+    index, n = present.cumsum()[color + 1] - 1, int(present.sum())  # FREE is 0
+    kth = max(n - 1 - slots, 0)
 
     def best_colors(rate: float) -> tuple[Any, Any, Any]:
         surplus = gain - rate * weight
-        earned = np.bincount(index, np.maximum(surplus, 0), len(names))
+        earned = np.bincount(index, np.maximum(surplus, 0), n).astype(float)
         return surplus, earned, 1 + earned[1:].argsort()[kth:]
 
     def fits(rate: float) -> bool:
         best = best_colors(rate)[2]
-        load = np.bincount(index, weight * (ratio > rate), len(names))
+        load = np.bincount(index, weight * (ratio > rate), n)
         return load[0] + load[best].sum() <= room
 
     ratio = gain / weight
-    rates = np.unique(np.append(ratio, 0.0))
+    rates = np.sort(np.append(ratio, 0.0))
     rate = float(rates[bisect_left(rates, True, key=fits)])
     surplus, earned, best = best_colors(rate)
     bound = (rate * room + earned[0] + earned[best].sum()) * (1 + 1e-12)  # covers float error
@@ -88,20 +89,26 @@ def _shortlisted(knapsack: Knapsack, room: int, budget: Budget, slack: int) -> F
     ranking = np.lexsort((-bulk, -potential))  # among equals, colours with much to choose from
     ranking = ranking[knapsack.weight[ranking] <= room]
     size, most = 32, MAX_WORK // min(room + 1, MAX_ENTRIES)
+    entries = THIN_ENTRIES if slack else MAX_ENTRIES  # short lists may be near enough
     while True:
         shortlist = ranking[:size]
-        (chosen,), exact = _program(knapsack.subset(shortlist), [room], budget)
+        (chosen,), exact = _program(knapsack.subset(shortlist), [room], budget, entries)
         chosen = shortlist[chosen].tolist()
         gain = sum(map(knapsack.gain.item, chosen))
         if not exact:
-            return Fill(chosen, int(bound), rate)
+            if entries == MAX_ENTRIES or bound <= gain + slack:
+                return Fill(chosen, int(bound), rate)
+            entries = MAX_ENTRIES
+            continue
         needed = int(np.count_nonzero(potential[ranking] >= gain + slack + 1))
         if size >= min(needed, most):
             return Fill(chosen, int(potential[ranking[size:]].max(initial=gain)), rate)
         size = min(needed, 4 * size, most)
 
 
-def _program(knapsack: Knapsack, rooms: list[int], budget: Budget) -> tuple[list[list[int]], bool]:
+def _program(
+    knapsack: Knapsack, rooms: list[int], budget: Budget, entries: int
+) -> tuple[list[list[int]], bool]:
     """The best choice for each room, and whether they are sure to be the best."""
     classes: dict[int, list[int]] = {}
     for i, color in enumerate(knapsack.color.tolist()):
@@ -113,7 +120,8 @@ def _program(knapsack: Knapsack, rooms: list[int], budget: Budget) -> tuple[list
     step = int(np.gcd.reduce(knapsack.weight)) or 1
     top = min(max(rooms), int(knapsack.weight.sum())) // step
     dense = top < min(MAX_ENTRIES, 4096 << min(len(knapsack.weight), 8))
-    method: Any = (Tables if dense else Lists)(knapsack.weight // step, knapsack.gain, top, budget)
+    data = knapsack.weight // step, knapsack.gain, top, budget
+    method: Any = Tables(*data) if dense else Lists(*data, entries)
 
     # layers[k] is the best with at most k of the colours so far. The two largest colours go first
     # and last, where they enter one layer only.

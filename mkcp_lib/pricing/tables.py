@@ -15,6 +15,7 @@ from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Ints
 
 MAX_ENTRIES = 1 << 18  # in one table or list
+THIN_ENTRIES = 1 << 13
 
 Table = tuple[Ints, tuple | None]
 
@@ -67,11 +68,11 @@ class Points(NamedTuple):
 class Lists:
     """Only the undominated choices, so the weights may be as fine or as large as they like.
 
-    A list that outgrows MAX_ENTRIES is thinned from then on, and `exact` turns false.
+    A list that outgrows `most` entries is thinned from then on, and `exact` turns false.
     """
 
-    def __init__(self, weight: Ints, gain: Ints, top: int, budget: Budget):
-        self.weight, self.gain, self.top, self.budget = weight, gain, top, budget
+    def __init__(self, weight: Ints, gain: Ints, top: int, budget: Budget, most: int = MAX_ENTRIES):
+        self.weight, self.gain, self.top, self.budget, self.most = weight, gain, top, budget, most
         self.empty = Points(*np.zeros((3, 1), np.int64))
         self.exact = True
         self.first_label = [1]
@@ -94,8 +95,8 @@ class Lists:
         keep = weight.argsort(kind="stable")
         record = np.maximum.accumulate(gain[keep])
         keep = keep[np.append(True, record[1:] > record[:-1])]
-        self.exact &= len(keep) <= MAX_ENTRIES + 1
-        cell = weight[keep] if self.exact else -(-weight[keep] // (self.top // 8192 + 1))
+        self.exact &= len(keep) <= self.most + 1
+        cell = weight[keep] if self.exact else -(-weight[keep] // (self.top // THIN_ENTRIES + 1))
         keep = keep[np.append(cell[1:] > cell[:-1], True)]
         return Points(weight[keep], gain[keep], label[keep])
 

@@ -1,80 +1,12 @@
-"""Checking a plan and its certificate without trusting the solver.
+"""The bound that a tree proves: its branches must leave nothing out, and its leaves must hold."""
 
-This file shares no code with the pricers, calls no LP solver, and computes in whole numbers.
-"""
-
-import json
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from fractions import Fraction
 from math import gcd
-from os import PathLike
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from mkcp_lib import io
-from mkcp_lib.instance import InputError, Instance, Ints
-from mkcp_lib.solution import CheckError, Solution
-
-Item = tuple[int, int]  # an order's weight and gain
-Frontier = tuple[Ints, Ints]  # the weights and gains of the undominated choices
-
-
-class Verdict(NamedTuple):
-    """The plan is feasible and worth `value`, and no plan is worth more than `bound`."""
-
-    value: float
-    bound: float
-    leaves: int
-    max_colors: int
-
-    @property
-    def optimal(self) -> bool:
-        return self.value == self.bound
-
-
-def verify(instance: Instance, folder: str | PathLike[str]) -> Verdict:
-    """Check plan.csv and certificate.json, under the colour limit that the certificate names."""
-    path = Path(folder, "certificate.json")
-    try:
-        certificate = json.loads(path.read_bytes())
-    except (OSError, ValueError, RecursionError) as error:
-        raise InputError(f"{path} cannot be read as a certificate: {error}") from None
-    if not isinstance(certificate, dict) or certificate.get("format") != 1:
-        raise InputError(f"{path} is not a certificate of format 1, the one this release reads")
-    if certificate.get("max_colors") != instance.max_colors:
-        instance = instance.replace(max_colors=certificate.get("max_colors"))
-    return check(io.read_plan(instance, Path(folder, "plan.csv")), certificate)
-
-
-def check(plan: Solution, certificate: dict[str, Any]) -> Verdict:
-    """Raise CheckError unless the certificate states the plan's value and proves its own bound."""
-    try:
-        checker = Checker(plan.instance, certificate["ticks"])
-        value, bound = (checker.ticks(certificate[key]) for key in ("value", "bound"))
-        proven = checker.leaf(certificate, Case())
-        if "tree" in certificate:
-            proven = min(proven, checker.tree(certificate["tree"], Case()))
-    except CheckError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        raise CheckError(f"the certificate is malformed or incomplete at {error!r}") from None
-    require(
-        value == checker.ticks(plan.exact_value),
-        f"the plan is worth {plan.value}, not {certificate['value']}",
-    )
-    require(
-        proven <= bound,
-        f"the proof gives a bound of {proven / checker.scale}, not {certificate['bound']}",
-    )
-    return Verdict(plan.value, bound / checker.scale, checker.leaves, plan.instance.max_colors)
-
-
-def require(condition: object, complaint: str) -> None:
-    if not condition:
-        raise CheckError(complaint)
+from mkcp_lib.instance import Instance
+from mkcp_lib.verifier.knapsack import Item, at_most, require
 
 
 @dataclass(frozen=True)
@@ -234,57 +166,3 @@ class Checker:
     @staticmethod
     def colors_on(j: int, case: Case) -> frozenset[int]:
         return frozenset(color for slab, color in case.colors if slab == j)
-
-
-def at_most(
-    limit: int, free: list[Item], classes: list[list[Item]], slots: int, room: int, rate: float
-) -> bool:
-    """Whether `limit` caps the gain of all that fits the room, from `free` and `slots` classes."""
-    if room < 0 or slots < 0:
-        return True
-    groups = [[(w, g) for w, g in items if g > 0 and w <= room] for items in (free, *classes)]
-    require(sum(g for items in groups for _, g in items) < 2**62, "the prices are too large")
-
-    # Any rate >= 0 for weight gives a bound on the choices with a given item. Most items are ruled
-    # out by that alone. The rate is only a hint: a poor one costs time, and cannot mislead.
-    top, bottom = Fraction(max(rate, 0)).as_integer_ratio()
-    earned = [sum(max(g * bottom - top * w, 0) for w, g in items) for items in groups]
-    best = sorted(earned[1:], reverse=True)[:slots]
-    spare = top * room + earned[0] + sum(best) - (limit + 1) * bottom
-    for k, items in enumerate(groups):
-        displaced = max(best[-1] - earned[k], 0) if k and best else 0
-        groups[k] = [(w, g) for w, g in items if displaced + max(top * w - g * bottom, 0) <= spare]
-
-    # layers[k] holds the best choices from at most k of the classes so far.
-    nothing = np.zeros(1, np.int64), np.zeros(1, np.int64)
-    classes = [items for items in groups[1:] if items and slots]
-    layers = [with_items(nothing, groups[0], room)] * max(min(slots, len(classes)), 1)
-    most = layers[0][1][-1]
-    for items in classes:
-        weights, gains = with_items(nothing, items, room)
-        beside = layers[-1][0].searchsorted(room - weights, "right") - 1
-        most = max(most, (gains + layers[-1][1][beside]).max())
-        for k in range(len(layers) - 1, 0, -1):
-            layers[k] = merged(layers[k], with_items(layers[k - 1], items, room))
-    return int(most) <= limit
-
-
-def with_items(frontier: Frontier, items: list[Item], room: int) -> Frontier:
-    if room < 500 * len(items):  # then a table with an entry for every weight is quicker
-        table = frontier[1][frontier[0].searchsorted(np.arange(room + 1), "right") - 1]
-        for w, g in items:
-            table[w:] = np.maximum(table[w:], table[:-w] + g)
-        weights = np.flatnonzero(np.diff(table, prepend=-1))
-        return weights, table[weights]
-    for w, g in items:
-        fits = frontier[0] + w <= room
-        frontier = merged(frontier, (frontier[0][fits] + w, frontier[1][fits] + g))
-    return frontier
-
-
-def merged(a: Frontier, b: Frontier) -> Frontier:
-    weights, gains = np.append(a[0], b[0]), np.append(a[1], b[1])
-    order = weights.argsort(kind="stable")
-    weights, gains = weights[order], np.maximum.accumulate(gains[order])
-    rises = np.diff(gains, prepend=-1) > 0
-    return weights[rises], gains[rises]

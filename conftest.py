@@ -1,0 +1,40 @@
+"""Shared by the tests and the notebooks: what happens when the real data is missing."""
+
+import os
+from functools import cache
+
+import pytest
+from hypothesis import settings
+
+from mkcp_lib.datasets import MissingData, fetch
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@cache
+def why_missing(name):
+    try:
+        fetch(name)
+    except MissingData as error:
+        return str(error)
+    return None
+
+
+def pytest_runtest_setup(item):
+    """Skip a notebook cell that is tagged needs-mkc or needs-mkc7, if that instance is missing."""
+    for tag in getattr(item, "cell", {}).get("metadata", {}).get("tags", []):
+        if tag.startswith("needs-") and (reason := why_missing(tag.removeprefix("needs-"))):
+            pytest.skip(f"a real-data cell: {reason}")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI the data is there, so a skip means that something was not checked."""
+    report = yield
+    if report.skipped and os.environ.get("MKCP_NO_SKIPS") == "1":
+        report.outcome, report.longrepr = (
+            "failed",
+            f"skipped, but MKCP_NO_SKIPS=1: {report.longrepr}",
+        )
+    return report

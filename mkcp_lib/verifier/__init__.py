@@ -1,0 +1,72 @@
+"""Checking a plan and its certificate without trusting the solver.
+
+This package shares no code with the pricers, calls no LP solver, and computes in whole numbers.
+"""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mkcp_lib import io
+from mkcp_lib.instance import InputError, Instance
+from mkcp_lib.solution import CheckError, Solution
+from mkcp_lib.verifier.knapsack import require
+from mkcp_lib.verifier.tree import Case, Checker
+
+
+class Verdict(NamedTuple):
+    """The plan is feasible and worth `value`, and no plan is worth more than `bound`."""
+
+    value: float
+    bound: float
+    leaves: int
+    max_colors: int
+
+    @property
+    def optimal(self) -> bool:
+        return self.value == self.bound
+
+
+def verify(instance: Instance, folder: str | PathLike[str]) -> Verdict:
+    """Check plan.csv and certificate.json, under the colour limit that the certificate names."""
+    path = Path(folder, "certificate.json")
+    try:
+        certificate = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError(f"{path} cannot be read as a certificate: {error}") from None
+    if not isinstance(certificate, dict) or certificate.get("format") != 1:
+        raise InputError(f"{path} is not a certificate of format 1, the one this release reads")
+    if certificate.get("max_colors") != instance.max_colors:
+        instance = instance.replace(max_colors=certificate.get("max_colors"))
+    return check(io.read_plan(instance, Path(folder, "plan.csv")), certificate)
+
+
+def check(plan: Solution, certificate: dict[str, Any]) -> Verdict:
+    """Raise CheckError unless the certificate states the plan's value and proves its own bound."""
+    try:
+        checker = Checker(plan.instance, certificate["ticks"])
+        value, bound = (checker.ticks(certificate[key]) for key in ("value", "bound"))
+        proven = checker.leaf(certificate, Case())
+        if "tree" in certificate:
+            proven = min(proven, checker.tree(certificate["tree"], Case()))
+    except CheckError:
+        raise
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        RuntimeError,
+    ) as error:
+        raise CheckError(f"the certificate is malformed or incomplete at {error!r}") from None
+    require(
+        value == checker.ticks(plan.exact_value),
+        f"the plan is worth {plan.value}, not {certificate['value']}",
+    )
+    require(
+        proven <= bound,
+        f"the proof gives a bound of {proven / checker.scale}, not {certificate['bound']}",
+    )
+    return Verdict(plan.value, bound / checker.scale, checker.leaves, plan.instance.max_colors)
