@@ -3,10 +3,14 @@
 from mkcp_lib.plots.graphs import conflicts, incidence, tree
 from mkcp_lib.plots.rounds import convergence, master, price_paths
 from mkcp_lib.plots.slabs import fractional_plan, plan, pricing
-from mkcp_lib.plots.style import PALETTE, axes, png
+from mkcp_lib.plots.style import BLUE, GREEN, ORANGE, PALETTE, RED, axes, png
 
 __all__ = [
+    "BLUE",
+    "GREEN",
+    "ORANGE",
     "PALETTE",
+    "RED",
     "axes",
     "conflicts",
     "convergence",
