@@ -143,7 +143,7 @@ def test_mkc7_before_the_referee(tmp_path):
 
 def test_the_stored_mkc7_result():
     verdict = verify(real("mkc7"), DATA / "mkc7-result")
-    assert 1184.003 <= verdict.value <= verdict.bound <= 1184.007
+    assert 1184.004 <= verdict.value <= verdict.bound <= 1184.007
 
 
 def test_published_multiple_knapsack_optima():
