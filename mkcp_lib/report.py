@@ -128,7 +128,7 @@ def _mkc7() -> Iterator[Line]:
         "orders in the hard knapsack", paper["hard_knapsack_orders"], len(mkc7.candidates[slab])
     )
     best = mkc7.value(best_pattern(mkc7, slab, np.zeros(mkc7.n_orders))) + mkc7.cost.item(slab)
-    yield "its best profit at zero prices", "unsolvable", round(best, 3), OUTDATED
+    yield "its best profit at zero prices", "unsolved", round(best, 3), IMPROVED
     stored = verify(mkc7, DATA / "mkc7-result")
     yield _better("our stored plan, verified now", paper["plan"], stored.value, 1)
     yield _better("our stored bound, verified now", paper["bound"], stored.bound, -1)
@@ -159,23 +159,26 @@ def _speed() -> Iterator[Line]:
         ("mkc7: its bound, seconds in 2001 (about)", mkc7["bound_seconds"]),
     ):
         yield claim, seconds, None, QUOTED
-    for claim, key in (
-        ("mkc proven / natural LP time, the paper's method", "mkc_paper"),
-        ("mkc proven / natural LP time, our default", "mkc"),
-        ("mkc7 to the paper's plan / natural LP time", "mkc7_plan"),
-        ("mkc7 to a gap of 0.7% / natural LP time", "mkc7_paper_gap"),
+    # Beating the LP with our own faster method improves on the paper; it does not reproduce it.
+    for claim, key, verdict in (
+        ("mkc proven / LP time: the paper's method, in Python", "mkc_paper", REPRODUCED),
+        ("mkc proven / LP time: our method", "mkc", IMPROVED),
+        ("mkc7 to the paper's plan / LP time: our method", "mkc7_plan", IMPROVED),
+        ("mkc7 to a gap of 0.7% / LP time: our method", "mkc7_paper_gap", IMPROVED),
     ):
         ratio = round(median(measured["speed"][key]["ratios"]), 2)
         shown = ratio if ratio < float("inf") else "not reached"
-        yield claim, "below 1", shown, REPRODUCED if ratio < 1 else OUTDATED
+        yield claim, "below 1", shown, verdict if ratio < 1 else OUTDATED
     peers = [run for run in measured["peers"] if run["solver"] in ("HiGHS", "SCIP", "CP-SAT")]
     runs = [run for run in peers if run["instance"] == "mkc" and run["status"] != "not run"]
-    if runs:
-        claim = f"free solvers leave natural mkc open after {measured['time_limit']:g} s"
-        yield _holds(claim, all(run["status"] != "optimal" for run in runs), OUTDATED)
-        beaten = any((run["value"] or 0) > mkc["earlier_best"] for run in runs)
-        yield _holds("they do not even reach the earlier best plan", not beaten, OUTDATED)
-    yield "commercial solvers branch endlessly on mkc", "yes", None, QUOTED
+    yield "commercial solvers can do nothing with natural mkc", "yes", None, QUOTED
+    if runs:  # the nearest test that we can make
+        value = max(run["value"] or 0 for run in runs)
+        bound = min(run["bound"] or float("inf") for run in runs)
+        claim = f"  free solvers' best gap after {measured['time_limit']:g} s, %"
+        # They have done something if they halve the gap that stood before the paper.
+        better = _percent(value, bound) < _percent(mkc["earlier_best"], mkc["natural_lp"]) / 2
+        yield claim, "", round(_percent(value, bound), 2), OUTDATED if better else REPRODUCED
 
 
 SECTIONS: dict[str, Callable[[], Iterator[Line]]] = {

@@ -63,6 +63,7 @@ class Search:
 
     def offer(self, plan: list[Pattern]) -> bool:
         """Keep the plan if it is the best so far, and say whether it was."""
+        plan = [p for p in plan if self.pricer.instance.units(p) > 0]  # a node may force a loss
         value = worth(self.pricer.instance, plan)
         if better := value > self.value:
             self.plan, self.value = plan, value

@@ -22,8 +22,10 @@ def cases() -> Iterator[Case]:
     for n, m, seed in product(range(1, 9), (1, 2, 3), range(8)):
         rng = Random(1000 * n + 100 * m + seed)
         colors = ["blue", "green", "orange", "pink"]
-        orders = [Order("ABCDEFGH"[i], rng.randint(1, 8), rng.choice(colors)) for i in range(n)]
-        slabs = [Slab(f"S{j + 1}", rng.randint(4, 15)) for j in range(m)]
+        weights = [rng.randint(1, 8) for _ in range(n)]
+        profits = [2 * w + seed % 2 * rng.randint(0, 6) for w in weights]  # not always 2 x weight
+        orders = [Order(str(i), weights[i], rng.choice(colors), profits[i]) for i in range(n)]
+        slabs = [Slab(str(j), rng.randint(4, 15)) for j in range(m)]
         candidates = [[i for i in range(n) if rng.random() < 0.85] for _ in slabs]
         instance = Instance(orders, slabs, candidates, rng.choice([1, 2, 2, 3]), name="example")
         prices = np.array([rng.randint(0, int(p) + 2) * rng.randint(0, 1) for p in instance.profit])

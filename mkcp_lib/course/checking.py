@@ -41,7 +41,7 @@ def _code(exercise: str, function: Any) -> str:
 
     def ask(**arguments: Any) -> Any:
         """Call the student's function on copies, so that it cannot spoil the case."""
-        calls.append((arguments, "nothing"))
+        calls.append((arguments, ...))
         given = (x if isinstance(x, Instance) else deepcopy(x) for x in arguments.values())
         returned = function(*given)
         calls[-1] = arguments, returned
@@ -67,7 +67,9 @@ def _code(exercise: str, function: Any) -> str:
 def _failure(arguments: dict[str, Any], returned: Any, advice: str) -> str:
     lines = [f"  {name} = {_shown(x)}" for name, x in arguments.items() if not callable(x)]
     heading = "not yet. The smallest case that goes wrong:"
-    return "\n".join([heading, *lines, f"  your function returned {_shown(returned)}", advice])
+    if returned is not ...:
+        lines.append(f"  your function returned {_shown(returned)}")
+    return "\n".join([heading, *lines, advice])
 
 
 def _shown(x: Any) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mkcp_lib.course.cases import Case, bound_at, earns, most_earned, patterns_of
-from mkcp_lib.datasets import load
+from mkcp_lib.datasets import DATA, load
 from mkcp_lib.heuristics import rounding
 from mkcp_lib.instance import Floats, Instance, Pattern
 from mkcp_lib.patterns import all_patterns, color_classes, count_patterns, solve_master
@@ -44,6 +44,7 @@ def fault(instance: Instance, plan: list[Pattern]) -> str:
 
 
 def legal(instance: Instance, slab: int, orders: Any) -> Pattern:
+    expect(not isinstance(orders, Pattern), "Return just the orders: `list(pattern.orders)`.")
     pattern = Pattern(slab, tuple(sorted(int(i) for i in orders)))
     expect(not (why := fault(instance, [pattern])), f"That is not a pattern: {why}.")
     return pattern
@@ -86,6 +87,8 @@ def pricer(case: Case, ask: Ask) -> None:
     instance, prices, _ = case
     for slab in range(instance.n_slabs):
         pattern = legal(instance, slab, ask(instance=instance, slab=slab, prices=prices))
+        loses = earns(instance, pattern, prices) < -instance.cost[slab]
+        expect(not loses, "Taking nothing gains more. A price is paid, so it comes off the profit.")
         best = close(earns(instance, pattern, prices), most_earned(instance, slab, prices))
         expect(best, "Another choice gains more. A price is paid, so it comes off the profit.")
 
@@ -95,7 +98,7 @@ def color_ceiling(case: Case, ask: Ask) -> None:
     gain, slab = np.maximum(instance.profit - prices, 0), 0
     ceiling = ask(instance=instance, slab=slab, prices=prices)
     best = most_earned(instance, slab, prices) + instance.cost[slab]
-    expect(ceiling >= best - 1e-6, "A real pattern gains more. Must a losing order be taken?")
+    expect(ceiling >= best - 1e-6, "Too low to be a bound. Must a losing order be taken?")
     colors, orders = set(instance.color.tolist()), instance.candidates[slab]
     teams = combinations(colors, min(instance.max_colors, len(colors)))
     loose = max(gain[orders[np.isin(instance.color[orders], team)]].sum() for team in teams)
@@ -111,6 +114,8 @@ def improving(case: Case, ask: Ask) -> None:
         reduced = earns(instance, p, prices) - slab_prices[p.slab]
         if reduced > 1e-6:
             expect(p in kept, f"{p} would improve the master. Check the signs in (7).")
+        elif reduced > -1e-6:
+            expect(p not in kept, f"{p} has a reduced cost of exactly 0. Can it improve anything?")
         else:
             expect(p not in kept, f"{p} would not improve the master. Are all its rows paid for?")
 
@@ -132,7 +137,7 @@ def one_at_a_time(case: Case, ask: Ask) -> None:
         gains = [most_earned(instance, j, lp.prices) - pi for j, pi in enumerate(lp.slab_prices)]
         reduced = earns(instance, column, lp.prices) - lp.slab_prices[column.slab]
         expect(
-            close(reduced, max(gains)), f"Column {k} was not the best of its round, over all slabs."
+            close(reduced, max(gains)), f"Column {k} had not the highest reduced cost of its round."
         )
 
 
@@ -171,13 +176,13 @@ def greedy_rounding(case: Case, ask: Ask) -> None:
     plan = list(ask(usage=usage))
     expect(set(plan) <= set(usage), "Take only patterns that the LP uses.")
     expect(not (why := fault(instance, plan)), f"That is not a plan: {why}.")
-    for pattern in usage.keys() - plan:
+    for pattern in sorted(usage.keys() - plan, key=usage.__getitem__, reverse=True):
         larger = [p for p in plan if usage[p] >= usage[pattern]]
         expect(fault(instance, [*larger, pattern]), f"{pattern} fitted when its turn came.")
 
 
 def smoothed_loop(case: Case, ask: Ask) -> None:
-    instance, alpha = case.instance, 0.5
+    instance, alpha = case.instance, case.rng.choice([0.25, 0.75])
     asked: list[Floats] = []
     duals: list[Floats] = []
 
@@ -196,7 +201,9 @@ def smoothed_loop(case: Case, ask: Ask) -> None:
         smoothed = any(np.allclose(prices, mix) for mix in mixes)
         retry = len(seen) and seen[-1] == len(duals) and np.allclose(prices, duals[-1])
         expect(
-            smoothed or retry, "Price first at the mix of the best prices so far and the master's."
+            smoothed or retry,
+            f"In round {len(duals)} you priced at {prices}, but the mix of the best prices so far, "
+            f"{centre}, and the master's, {duals[-1]}, is {mixes[0]}.",
         )
         asked.append(prices)
         seen.append(len(duals))
@@ -311,17 +318,22 @@ def _rounded_by_hand() -> float:
     return rounding(toy, {toy.pattern(*names): u for names, u in levels.items()}).value
 
 
-def _best_with_b_on_s1() -> float:
+def _best_with_c_on_s3() -> float:
     toy = load("toy")
     choices = product(*(patterns_of(toy, j) for j in range(toy.n_slabs)))
-    plans = [list(plan) for plan in choices if 1 in plan[0].orders]
+    plans = [list(plan) for plan in choices if 2 in plan[2].orders and 6 not in plan[2].orders]
     return max(Solution(toy, plan).value for plan in plans if not fault(toy, plan))
+
+
+def _worth_of_waste() -> float:
+    book = load(DATA / "example")
+    return solve(book.reweighted(1, 5)).value
 
 
 NUMBERS: dict[str, tuple[Callable[[], float], str]] = {
     "1.1": (
         lambda: most_earned(load("toy"), 2, _toy_prices()),
-        "S3 can be filled exactly, but with how many colours?",
+        "Keep to two colours, and give the pattern's value, not its weight.",
     ),
     "2.1": (
         _natural_size,
@@ -348,13 +360,10 @@ NUMBERS: dict[str, tuple[Callable[[], float], str]] = {
         lambda: 66 * (41_550_000 + 1) / 1e9,
         "A row for each order, an entry for each weight in grams.",
     ),
-    "9.1": (_best_with_b_on_s1, "Try each of S1's two patterns. H can go on only one slab."),
+    "9.1": (_best_with_c_on_s3, "Try each of S3's patterns. No order can go on two slabs."),
     "10.1": (
         lambda: 100 * (1 - 553.75 / 611.85),
         "The paper divides by the bound. Answer in per cent.",
     ),
-    "11.1": (
-        lambda: solve(load("toy", 2)).value - solve(load("toy", 1)).value,
-        "Solve with max_colors=1 and with max_colors=2.",
-    ),
+    "11.1": (_worth_of_waste, "Solve `book.reweighted(...)`, as in chapter 2."),
 }

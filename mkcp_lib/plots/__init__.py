@@ -2,7 +2,7 @@
 
 from mkcp_lib.plots.graphs import conflicts, incidence, tree
 from mkcp_lib.plots.rounds import convergence, master, price_paths
-from mkcp_lib.plots.slabs import fractional_plan, plan, pricing
+from mkcp_lib.plots.slabs import fractional_plan, mixture, plan, pricing
 from mkcp_lib.plots.style import BLUE, GREEN, ORANGE, PALETTE, RED, axes, png
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "fractional_plan",
     "incidence",
     "master",
+    "mixture",
     "plan",
     "png",
     "price_paths",

@@ -25,13 +25,17 @@ def incidence(instance: Instance, graph: nx.Graph, ax: Axes | None = None) -> Ax
 
 
 def conflicts(
-    instance: Instance, graph: nx.Graph, usage: Mapping[Pattern, float], ax: Axes | None = None
+    instance: Instance,
+    graph: nx.Graph,
+    usage: Mapping[Pattern, float],
+    marked: Collection[Pattern] = (),
+    ax: Axes | None = None,
 ) -> Axes:
-    """A graph of patterns, round a circle. Those in `usage` are marked, with their levels."""
+    """A graph of patterns, round a circle. Those in `usage` are blue; `marked` have thick edges."""
     ax = axes(title=f"{instance.label}: patterns, joined where they conflict", size=(7.5, 5), ax=ax)
     place = nx.circular_layout(sorted(graph))
     nx.draw_networkx_edges(graph, place, edge_color="#BBBBBB", ax=ax)
-    nx.draw_networkx_edges(graph.subgraph(usage), place, edge_color=RED, width=2.5, ax=ax)
+    nx.draw_networkx_edges(graph.subgraph(marked), place, edge_color=RED, width=2.5, ax=ax)
     labels = {
         p: instance.describe(p) + (f"\nu = {usage[p]:.2g}" if p in usage else "") for p in graph
     }

@@ -1,13 +1,13 @@
 """Slabs drawn as bars, with orders laid along them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from mkcp_lib.instance import Floats, Instance
+from mkcp_lib.instance import Floats, Instance, Pattern
 from mkcp_lib.plots.style import GREY, PALE, PALETTE, axes, short
 from mkcp_lib.pricing.fast import best_pattern
 from mkcp_lib.solution import Solution
@@ -27,11 +27,10 @@ def fractional_plan(
     instance: Instance,
     x: Mapping[tuple[int, int], float],
     title: str = "",
-    slabs: Sequence[int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Levels {(order, slab): x} as slices of the slabs; a fraction of an order is hatched."""
-    slabs = range(min(instance.n_slabs, MOST_SLABS)) if slabs is None else slabs
+    slabs = range(min(instance.n_slabs, MOST_SLABS))
     roomy, named = len(slabs) <= 12, len(instance.color_names) <= len(PALETTE)
     size = (7.5, 1.3 + len(slabs) * (0.5 if roomy else 0.17))
     ylabel = "slab" if len(slabs) < MOST_SLABS else f"slab (the first {MOST_SLABS})"
@@ -65,6 +64,24 @@ def fractional_plan(
     ax.set_ylim(max(len(slabs), 1) - 0.4, -0.6)
     keys = instance.color_names if named else [f"colour {k + 1}" for k in range(min(shades, 7))]
     _legend(ax, [*zip(keys, PALETTE), ("waste", PALE)], None if named else "on each slab")
+    return ax
+
+
+def mixture(
+    instance: Instance, usage: Mapping[Pattern, float], title: str = "", ax: Axes | None = None
+) -> Axes:
+    """A small solution of the pattern LP, with each pattern as thick as its level."""
+    ax = fractional_plan(instance, {}, title, ax)
+    top = np.arange(instance.n_slabs) - 0.4
+    for (j, orders), u in sorted(usage.items()):
+        widths = instance.weight[list(orders)] / instance.weight_scale
+        widths = np.append(widths, float(instance.slabs[j].weight) - widths.sum())
+        faces = [*(PALETTE[instance.color[i] % len(PALETTE)] for i in orders), PALE]
+        left = widths.cumsum() - widths
+        bars = ax.barh(top[j], widths, 0.8 * u, left, align="edge", color=faces, edgecolor="white")
+        names = [short(instance.orders[i].name) for i in orders]
+        ax.bar_label(bars, [*names, ""], label_type="center", size=9, parse_math=False)
+        top[j] += 0.8 * u
     return ax
 
 

@@ -24,7 +24,7 @@ class FastPricer:
 
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
         gain = self.gains(prices, rules)
-        self.work += OVERHEAD
+        self.work += OVERHEAD * (5 + len(rules.open_slabs) // 4)  # mostly the master's
         quick = self.parts.best(gain) if len(rules.open_slabs) > len(self.parts.slabs) / 10 else {}
         offers = []
         families: dict[object, list[int]] = {}
