@@ -2,11 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+# Jupyter refuses to start as root unless told to, and in a container one usually is root.
+AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
 .PHONY: lab test lint notebooks site benchmark lock
 
 lab: $(READY)  ## open the course
-	$(BIN)/jupyter lab notebooks/01_the_problem.ipynb --ServerApp.root_dir=. $(ARGS)
+	$(BIN)/jupyter lab notebooks/01_the_problem.ipynb --ServerApp.root_dir=. $(AS_ROOT) $(ARGS)
 
 test: $(READY)  ## run the tests, and check every notebook against its stored outputs
 	$(BIN)/python -m pytest $(ARGS)

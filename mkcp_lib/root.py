@@ -31,7 +31,9 @@ def solve_root(pricer: FastPricer, progress: Progress) -> Relaxation:
     few = [j for j, orders in enumerate(instance.candidates) if len(orders) <= FEW_CANDIDATES]
     small = root.only([*few, *pricer.parts.slabs])
     if small == root:
-        return relax(pricer, root, enough=enough)
+        if len(pricer.parts.slabs) < instance.n_slabs:  # rounds may be slow, so have a plan first
+            progress.update(completed(pricer, root, []))
+        return relax(pricer, root, progress.plan, None, Stabilisation(slack=SLACK), enough)
     lp = relax(pricer, small)
     prices = lp.last.best.prices
     plan = dive(pricer, small, lp) or []

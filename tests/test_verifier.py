@@ -42,7 +42,7 @@ LEAF = {"prices": {}, "slab_prices": {"S1": 13, "S2": 15, "S3": 17}, "rates": {}
         (lambda c: c["tree"]["no"].update(yard={"price": -5, "rate": 0}), "yard"),
         (lambda c: c["prices"].update(E=-1), "negative"),
         (lambda c: c["prices"].update(B=0), "worth more than its prices"),
-        (lambda c: c["prices"].update(B=float("nan")), "malformed"),
+        (lambda c: c["prices"].update(B=float("nan")), "nan is not a number"),
         (lambda c: c["prices"].update(Z=1), "malformed"),
         (lambda c: c.update(tree={"split": [{"slabs": ["S1"], "tree": LEAF}]}), "leaves out"),
     ],

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from math import gcd
+from math import gcd, isfinite
 from typing import Any
 
 from mkcp_lib.instance import Instance
@@ -37,6 +37,10 @@ class Checker:
         self.step = gcd(*self.profit, *self.cost) or 1  # every plan is worth a multiple of this
 
     def ticks(self, number: float | Decimal) -> int:
+        require(
+            type(number) in (int, float, Decimal) and isfinite(number),
+            f"{number!r} is not a number",
+        )
         top, bottom = Decimal(str(number)).as_integer_ratio()
         require(top * self.scale % bottom == 0, f"{number} is not a whole number of ticks")
         return top * self.scale // bottom
