@@ -115,7 +115,8 @@ def improving(case: Case, ask: Ask) -> None:
         if reduced > 1e-6:
             expect(p in kept, f"{p} would improve the master. Check the signs in (7).")
         elif reduced > -1e-6:
-            expect(p not in kept, f"{p} has a reduced cost of exactly 0. Can it improve anything?")
+            doubt = "Are all its rows paid for, and is breaking even enough?"
+            expect(p not in kept, f"{p} has a reduced cost of exactly 0. {doubt}")
         else:
             expect(p not in kept, f"{p} would not improve the master. Are all its rows paid for?")
 
