@@ -12,6 +12,8 @@ from mkcp_lib.rules import YARD, Rules
 
 TINY = 1e-6  # a pattern used less than this is not used
 FINE = 4000  # in the LP's scale, where the largest profit or cost is 1,000
+DUAL, PRIMAL = 1, 4  # HiGHS's numbers for its two simplex methods
+MANY_ROWS = 3000
 _NO_INDEX, _NO_VALUE = np.zeros(0, np.int32), np.zeros(0)
 
 
@@ -51,7 +53,6 @@ class Master:
         self._highs = highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("simplex_strategy", 4)  # primal: new columns leave the basis feasible
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         groups = list(dict.fromkeys(rules.twins.values()))
         self._slab_row = {j: row for row, group in enumerate(groups) for j in group}
@@ -131,10 +132,11 @@ class Master:
 
     def _run(self) -> None:
         highs = self._highs
-        for strategy in (None, 1):
-            if strategy:  # a warm start fails now and then; the dual simplex starts afresh
-                highs.clearSolver()
-                highs.setOptionValue("simplex_strategy", strategy)
+        # New columns leave a basis feasible, which suits the primal simplex. With no basis yet, the
+        # dual simplex is much the quicker on a big master.
+        cold = highs.getNumRow() > MANY_ROWS and highs.getRunTime() == 0
+        for strategy in (DUAL if cold else PRIMAL, DUAL):
+            highs.setOptionValue("simplex_strategy", strategy)
             # HiGHS counts its time limit over all the runs of one object.
             left = max(self.budget.seconds - self.budget.elapsed, 0)
             highs.setOptionValue("time_limit", highs.getRunTime() + left)
@@ -144,6 +146,7 @@ class Master:
                 return
             if status == highspy.HighsModelStatus.kTimeLimit:
                 raise OutOfBudget
+            highs.clearSolver()  # a warm start fails now and then
         raise RuntimeError(f"HiGHS could not solve the master: {highs.modelStatusToString(status)}")
 
     def _usage(self, level: Floats) -> dict[Pattern, float]:

@@ -50,7 +50,9 @@ def _search(
     # Each turn goes to the task that has had the least work for the gap that it could close.
     # Small trees are soon finished, so the tree has a head start on local search.
     spent = {
-        (search, task): pricer.size(search.rules) * (1.0 if task == "branch" else HEAD_START)
+        (search, task): pricer.size(search.rules) * 1.0
+        if task == "branch"
+        else pricer.size(search.rules) * HEAD_START + 100_000
         for search in searches
         for task in SHARES
     }
