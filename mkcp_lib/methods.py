@@ -85,4 +85,6 @@ def _merged(search: Search, plan: list[Pattern]) -> list[Pattern]:
     others = [pattern for pattern in plan if search.rules.slabs[pattern.slab].closed]
     robbed = {pattern.slab for pattern in others if not taken.isdisjoint(pattern.orders)}
     kept = search.plan + [pattern for pattern in others if pattern.slab not in robbed]
-    return kept + fill(search.pricer, Rules.root(search.rules.instance).only(robbed).without(kept))
+    if robbed:
+        kept += fill(search.pricer, Rules.root(search.rules.instance).only(robbed).without(kept))
+    return kept

@@ -11,6 +11,7 @@ from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.rules import YARD, Rules
 
 FEW_CANDIDATES = 50  # a slab with no more than this is cheap to price, and may have rivals
+FEW_PAIRS = 200
 COLUMNS_KEPT = 40  # for each open slab
 YARD_ORDERS, YARD_ROOM = 500, 150_000  # past these, its columns and its table cost too much
 SMOOTHING, SLACK = 0.6, 1.0
@@ -67,6 +68,8 @@ def again(
     if any(pattern.slab == YARD for pattern in before.columns):
         # Leaving out all that may be left out keeps the master feasible under any rules.
         columns.append(Pattern(YARD, tuple(sorted(set(range(len(prices))) - rules.served))))
+    elif sum(len(rules.instance.candidates[j]) for j in rules.open_slabs) <= FEW_PAIRS:
+        return relax(pricer, rules, columns, enough=enough)  # too small to need steadying
     wanted = np.zeros(len(prices), bool)
     wanted[[i for _, orders in columns for i in orders]] = True
     prices *= wanted

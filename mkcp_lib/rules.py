@@ -46,6 +46,9 @@ class SlabRules(NamedTuple):
     colors: frozenset[int] = frozenset()  # these count towards K, on the pattern or not
 
 
+CLOSED = SlabRules(closed=True)
+
+
 @dataclass(frozen=True)
 class Rules:
     """The decisions that lead to one node of the tree. `Rules.root` has none."""
@@ -88,7 +91,7 @@ class Rules:
         """What is left of the problem once these patterns are cut."""
         slabs, gone = list(self.slabs), set[int]()
         for j, orders in patterns:
-            slabs[j] = SlabRules(closed=True)
+            slabs[j] = CLOSED
             gone.update(orders)
         return replace(
             self, slabs=tuple(slabs), dropped=self.dropped | gone, served=self.served - gone
@@ -96,8 +99,10 @@ class Rules:
 
     def only(self, slabs: Iterable[int]) -> Rules:
         """These rules, with every other slab closed."""
-        others = set(self.open_slabs).difference(slabs)
-        return self.without(Pattern(j, ()) for j in others)
+        kept = [CLOSED] * len(self.slabs)
+        for j in slabs:
+            kept[j] = self.slabs[j]
+        return replace(self, slabs=tuple(kept))
 
     @cached_property
     def open_slabs(self) -> list[int]:
@@ -106,7 +111,7 @@ class Rules:
     @cached_property
     def taken(self) -> frozenset[int]:
         """The orders that no slab is free to choose."""
-        return self.dropped.union(*(rule.forced for rule in self.slabs))
+        return self.dropped.union(*(self.slabs[j].forced for j in self.open_slabs))
 
     @cached_property
     def total_room(self) -> int:
