@@ -1,12 +1,14 @@
 """The pattern LP solved only as far as a caller needs, starting from an earlier solve."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation, column_generation
-from mkcp_lib.instance import Floats, Pattern
+from mkcp_lib.instance import MAX_TOTAL, Floats, Pattern
 from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.rules import YARD, Rules
 
@@ -57,26 +59,33 @@ def again(
     `beat` is in units of 1 / value_scale. "Clearly" means that the master is within `precision`
     times the distance that the bound would still have to fall.
     """
-    scale, step = pricer.instance.value_scale, pricer.ticks.step
+    instance, scale, step = pricer.instance, pricer.instance.value_scale, pricer.ticks.step
 
     def enough(r: Round) -> bool:
         value, bound = r.value * scale, r.best_bound * scale
         close = bound - value <= precision * (bound - beat - step)
         return r.best.units <= beat or (close and not r.capped)
 
-    prices, columns = before.last.best.prices, list(filter(rules.allows, before.columns))
+    columns = list(filter(rules.allows, before.columns))
     if any(pattern.slab == YARD for pattern in before.columns):
         # Leaving out all that may be left out keeps the master feasible under any rules.
-        columns.append(Pattern(YARD, tuple(sorted(set(range(len(prices))) - rules.served))))
-    elif sum(len(rules.instance.candidates[j]) for j in rules.open_slabs) <= FEW_PAIRS:
+        columns.append(Pattern(YARD, tuple(sorted(set(range(instance.n_orders)) - rules.served))))
+    elif sum(len(instance.candidates[j]) for j in rules.open_slabs) <= FEW_PAIRS:
         return relax(pricer, rules, columns, enough=enough)  # too small to need steadying
-    wanted = np.zeros(len(prices), bool)
-    wanted[[i for _, orders in columns for i in orders]] = True
-    prices *= wanted
+    prices = _prices_in_use(before, columns)
     typical = float(np.median(prices[prices > 0])) if prices.max(initial=0) > 0 else 0.0
     caps = 1.5 * np.maximum(prices, 0) + typical / 4
     steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
     return _trimmed(relax(pricer, rules, columns, prices, steady, enough), rules)
+
+
+def at_a_glance(pricer: FastPricer, rules: Rules, before: Relaxation) -> Relaxation:
+    """`before` with a bound for these rules, from its prices alone: no master, and no patterns."""
+    pricer.budget.start_round()
+    prices = pricer.ticks.of_prices(_prices_in_use(before, before.columns))
+    offers = pricer(prices, np.zeros(rules.instance.n_slabs), rules, slack=MAX_TOTAL)
+    bound = Bound.of(pricer.ticks, rules, prices, offers)
+    return before._replace(last=replace(before.last, best=bound))
 
 
 def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Relaxation:
@@ -103,6 +112,14 @@ def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Re
     tighter = relax(pricer, rules, columns, instance.profit, steady, enough)
     worthwhile = tighter.last.best.units < lp.last.best.units
     return tighter if worthwhile else lp
+
+
+def _prices_in_use(lp: Relaxation, columns: list[Pattern]) -> Floats:
+    """The LP's best prices, with nothing for an order that none of these columns holds."""
+    prices = lp.last.best.prices
+    wanted = np.zeros(len(prices), bool)
+    wanted[[i for _, orders in columns for i in orders]] = True
+    return prices * wanted
 
 
 def _trimmed(lp: Relaxation, rules: Rules) -> Relaxation:

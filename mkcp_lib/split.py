@@ -8,7 +8,7 @@ up where one tree would multiply.
 from collections import defaultdict
 
 from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.relaxation import FEW_CANDIDATES, Relaxation, again
+from mkcp_lib.relaxation import FEW_CANDIDATES, Relaxation, again, at_a_glance
 from mkcp_lib.rules import Rules
 
 Group = frozenset[int]
@@ -49,7 +49,10 @@ def split(pricer: FastPricer, lp: Relaxation, tolerance: float) -> list[tuple[Ru
         rules = root.only(group)
         foreign = {i for i, slabs in buyers.items() if slabs and group.isdisjoint(slabs)}
         columns = [p for p in lp.columns if p.slab in group and foreign.isdisjoint(p.orders)]
-        alone = again(pricer, rules, Relaxation(lp.last, columns), due(group), precision=0.5)
+        part = Relaxation(lp.last, columns)
+        alone = at_a_glance(pricer, rules, part) if len(group) > MANY else part
+        if alone is part or alone.last.best.units > due(group):
+            alone = again(pricer, rules, part, due(group), precision=0.5)
         if alone.last.best.units <= due(group):
             solved[group] = rules, alone
         else:  # it has helped itself to orders that other slabs were paying for

@@ -85,6 +85,8 @@ def potentials(knapsack: Knapsack, room: int) -> tuple[float, float, Floats]:
 def _shortlisted(knapsack: Knapsack, room: int, budget: Budget, slack: int) -> Fill:
     """Solve on the most promising orders, and on more until none left out could do better."""
     bound, rate, potential = potentials(knapsack, room)
+    if slack >= bound:  # only the ceiling is wanted
+        return Fill([], int(bound), rate)
     bulk = np.bincount(knapsack.color + 1, knapsack.weight)[knapsack.color + 1]
     ranking = np.lexsort((-bulk, -potential))  # among equals, colours with much to choose from
     ranking = ranking[knapsack.weight[ranking] <= room]
