@@ -17,7 +17,6 @@ from mkcp_lib.split import split
 from mkcp_lib.tree import Search
 
 SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}  # of the pricing work
-HEAD_START = 10.0
 
 
 def paper(progress: Progress, rng: Random) -> None:
@@ -48,11 +47,8 @@ def _search(
     progress.forests.append([search.root for search in searches])
     progress.update()
     # Each turn goes to the task that has had the least work for the gap that it could close.
-    # Small trees are soon finished, so the tree has a head start on local search.
     spent = {
-        (search, task): pricer.size(search.rules) * 1.0
-        if task == "branch"
-        else pricer.size(search.rules) * HEAD_START + 100_000
+        (search, task): _handicap(task, pricer.size(search.rules))
         for search in searches
         for task in SHARES
     }
@@ -73,6 +69,11 @@ def _search(
             plan = _merged(search, plan)
         progress.update(None if plan is progress.plan else plan)
         spent[turn] += (1 + pricer.work - work) / SHARES[task]
+
+
+def _handicap(task: str, round_work: int) -> float:
+    """Work charged in advance. Small trees are soon finished, so local search starts late."""
+    return round_work if task == "branch" else 10 * round_work + 100_000
 
 
 def _inside(search: Search, plan: list[Pattern]) -> list[Pattern]:

@@ -13,7 +13,7 @@ from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.rules import YARD, Rules
 
 FEW_CANDIDATES = 50  # a slab with no more than this is cheap to price, and may have rivals
-FEW_PAIRS = 200
+FEW_PAIRS = 200  # an LP with no more order-slab pairs than this is quicker unsteadied
 COLUMNS_KEPT = 40  # for each open slab
 YARD_ORDERS, YARD_ROOM = 500, 150_000  # past these, its columns and its table cost too much
 SMOOTHING, SLACK = 0.6, 1.0
@@ -71,7 +71,7 @@ def again(
         # Leaving out all that may be left out keeps the master feasible under any rules.
         columns.append(Pattern(YARD, tuple(sorted(set(range(instance.n_orders)) - rules.served))))
     elif sum(len(instance.candidates[j]) for j in rules.open_slabs) <= FEW_PAIRS:
-        return relax(pricer, rules, columns, enough=enough)  # too small to need steadying
+        return _trimmed(relax(pricer, rules, columns, enough=enough), rules)
     prices = _prices_in_use(before, columns)
     typical = float(np.median(prices[prices > 0])) if prices.max(initial=0) > 0 else 0.0
     caps = 1.5 * np.maximum(prices, 0) + typical / 4

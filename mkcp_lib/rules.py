@@ -128,9 +128,8 @@ class Rules:
     def feasible(self) -> bool:
         """False if what has been forced is too heavy or has too many colours."""
         return self.total_room >= 0 and all(
-            self.room(j) >= 0 and len(rule.colors) <= self.instance.max_colors
-            for j, rule in enumerate(self.slabs)
-            if rule.used
+            self.room(j) >= 0 and len(self.slabs[j].colors) <= self.instance.max_colors
+            for j in self.open_slabs
         )
 
     def allows(self, pattern: Pattern) -> bool:

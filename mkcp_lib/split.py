@@ -49,16 +49,22 @@ def split(pricer: FastPricer, lp: Relaxation, tolerance: float) -> list[tuple[Ru
         rules = root.only(group)
         foreign = {i for i, slabs in buyers.items() if slabs and group.isdisjoint(slabs)}
         columns = [p for p in lp.columns if p.slab in group and foreign.isdisjoint(p.orders)]
-        part = Relaxation(lp.last, columns)
-        alone = at_a_glance(pricer, rules, part) if len(group) > MANY else part
-        if alone is part or alone.last.best.units > due(group):
-            alone = again(pricer, rules, part, due(group), precision=0.5)
+        alone = _alone(pricer, rules, Relaxation(lp.last, columns), due(group))
         if alone.last.best.units <= due(group):
             solved[group] = rules, alone
         else:  # it has helped itself to orders that other slabs were paying for
             rivals = {j for _, orders in alone.last.usage for i in orders for j in buyers[i]}
             groups = _joined(groups, group | (rivals - group or set(root.open_slabs)))
     return [solved[group] for group in sorted(groups, key=min)] if len(groups) > 1 else []
+
+
+def _alone(pricer: FastPricer, rules: Rules, lp: Relaxation, due: int) -> Relaxation:
+    """A group's own LP. A big master is dear, so first see whether the prices at hand will do."""
+    if len(rules.open_slabs) > MANY:
+        glance = at_a_glance(pricer, rules, lp)
+        if glance.last.best.units <= due:
+            return glance
+    return again(pricer, rules, lp, due, precision=0.5)
 
 
 def _joined(groups: set[Group], slabs: Group) -> set[Group]:

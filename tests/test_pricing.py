@@ -1,5 +1,6 @@
 import random
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -51,6 +52,18 @@ def test_pricers_match_brute_force(name, instance, seed):
 
 
 @given(instances(), st.integers(0, 99))
+def test_tables_match_brute_force_where_listing_would_do(instance, seed):
+    prices, pricer = random_prices(instance, random.Random(seed)), FastPricer(instance)
+    rules = Rules.root(instance)
+    for j in range(instance.n_slabs):
+        with patch.object(knapsack, "FEW_CHOICES", 0):
+            (offer,) = pricer.offers([j], prices, pricer.gains(prices, rules), rules)
+        best = max(earns(instance, prices, j, some) for some in subsets(instance, j))
+        assert offer.pattern.orders in set(subsets(instance, j))
+        assert earns(instance, prices, j, offer.pattern.orders) == offer.ceiling == best
+
+
+@given(instances(), st.integers(0, 99))
 def test_the_lp_bound_is_a_bound(instance, seed):
     prices = random_prices(instance, random.Random(seed))
     for j in range(instance.n_slabs):
@@ -73,8 +86,10 @@ def test_a_pool_has_a_size_limit():
     assert len(offer.pattern.orders) == 25 and list(pricer.used) == ["colour pairs"]
 
 
+@pytest.mark.parametrize("listed", [0, knapsack.FEW_CHOICES])
 @pytest.mark.parametrize("seed", range(60))
-def test_pricing_honours_branching_rules(seed):
+def test_pricing_honours_branching_rules(seed, listed, monkeypatch):
+    monkeypatch.setattr(knapsack, "FEW_CHOICES", listed)
     instance, rng = seeded(seed), random.Random(seed)
     rules, tests = Rules.root(instance), []
     for _ in range(4):
@@ -134,7 +149,7 @@ def test_shortlists_lose_nothing(seed, stretch):
     best = textbook(problem, room)
     weight = problem.weight * stretch - (np.arange(150) % 2 if stretch > 1 else 0)
     stretched = problem._replace(weight=weight)
-    for slack in (0, 5_000):
+    for slack in (0, 5_000, 10**9):
         (fill,) = knapsack.best_fills(stretched, [room * stretch], Budget(), slack)
         gain = problem.gain[fill.chosen].sum()
         assert len(set(fill.chosen)) == len(fill.chosen)

@@ -68,6 +68,24 @@ def test_stopping_in_the_middle_of_pricing(monkeypatch, checks, status):
     assert check(result.solution, result.certificate).bound == result.bound > result.value
 
 
+@pytest.mark.parametrize("first", range(0, 120, 40))
+def test_the_machinery_for_large_instances_on_small_ones(monkeypatch, first):
+    """Brute force only reaches sizes at which the solver would take its short cuts."""
+    monkeypatch.setattr("mkcp_lib.relaxation.FEW_PAIRS", -1)
+    monkeypatch.setattr("mkcp_lib.pricing.knapsack.FEW_CHOICES", 0)
+    monkeypatch.setattr("mkcp_lib.master.MANY_ROWS", 0)
+    monkeypatch.setattr("mkcp_lib.split.MANY", 0)
+    for instance in map(seeded, range(first, first + 40)):
+        assert proven(instance).solution.exact_value == optimum(instance)
+
+
+def test_many_easy_slabs_are_bounded_as_one_group():
+    result = solve(generate("mkc7", 2), None, 0.001, max_rounds=3000)
+    assert result.gap <= 0.001
+    assert check(result.solution, result.certificate).bound == result.bound
+    assert max(len(group["slabs"]) for group in result.certificate["tree"]["split"]) > 100
+
+
 def test_a_gap_is_honoured():
     result = solve(load("demo"), gap=0.1)
     assert result.status == "gap" and 0 < result.gap <= 0.1

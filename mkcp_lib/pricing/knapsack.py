@@ -7,6 +7,7 @@ The LP bound decides first which orders are worth putting through the tables.
 from __future__ import annotations
 
 from bisect import bisect_left
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from mkcp_lib.pricing.tables import MAX_ENTRIES, THIN_ENTRIES, Lists, Tables
 FREE = -1  # the colour of orders that take up none of the slots
 MAX_WORK = 1 << 30  # table entries for one slab; past it, the LP bound stands in
 SMALL_WORK = 1 << 20  # below this, the LP bound costs more than it saves
+FEW_CHOICES = 200  # up to this many, listing them all is quicker than any table
 
 
 class Knapsack(NamedTuple):
@@ -43,6 +45,8 @@ class Fill(NamedTuple):
 def best_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int = 0) -> list[Fill]:
     """Solve the knapsack for each of these capacities, to within `slack` of its ceiling."""
     n = len(knapsack.weight)
+    if n <= 16 and len(rooms) == 1 and (fill := _by_listing(knapsack, rooms[0])):
+        return [fill]
     if n <= 16 or n * max(rooms) <= SMALL_WORK:
         choices, _ = _program(knapsack, rooms, budget, MAX_ENTRIES)
         return [Fill(chosen, sum(map(knapsack.gain.item, chosen))) for chosen in choices]
@@ -80,6 +84,22 @@ def potentials(knapsack: Knapsack, room: int) -> tuple[float, float, Floats]:
     displaced = np.maximum(earned[best].min(initial=np.inf) - earned, 0)
     displaced[0] = 0
     return bound, rate, bound - displaced[index] + np.minimum(surplus, 0)
+
+
+def _by_listing(knapsack: Knapsack, room: int) -> Fill | None:
+    """The best of all the choices, or None if there are too many to list."""
+    choices: list[tuple[int, int, frozenset[int], list[int]]] = [(0, 0, frozenset([FREE]), [])]
+    orders = zip(knapsack.weight.tolist(), knapsack.gain.tolist(), knapsack.color.tolist())
+    for i, (weight, gain, color) in enumerate(orders):
+        choices += [
+            (g + gain, w + weight, colors | {color}, [*chosen, i])
+            for g, w, colors, chosen in choices
+            if w + weight <= room and (color in colors or len(colors) <= knapsack.slots)
+        ]
+        if len(choices) > FEW_CHOICES:
+            return None
+    gain, _, _, chosen = max(choices, key=itemgetter(0))
+    return Fill(chosen, gain)
 
 
 def _shortlisted(knapsack: Knapsack, room: int, budget: Budget, slack: int) -> Fill:
