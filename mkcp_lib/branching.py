@@ -48,13 +48,18 @@ def _order_served(rules: Rules, last: Round) -> Branch | None:
 
 
 def _color_on_slab(rules: Rules, last: Round) -> Branch | None:
-    """Only where "yes" takes a slot that some pattern in use needs for another colour."""
+    """Only where "yes" takes a slot that some pattern in use needs for another colour.
+
+    Which twin has a pattern is arbitrary, so twins are counted together: a colour on one and a
+    half of them is worth asking about, and a colour on half of each of two is not.
+    """
     instance = rules.instance
     shares: dict[Branch, float] = defaultdict(float)
     paid: dict[Branch, float] = defaultdict(lambda: TINY)
     full: dict[int, list[set[int]]] = defaultdict(list)
     for (j, orders), u in last.usage.items():
         if j != YARD:
+            j = rules.twins[j][0]
             colors = set(instance.color[list(orders)].tolist())
             for color in colors - rules.slabs[j].colors:
                 shares[Branch((j,), color=color)] += u
@@ -62,8 +67,22 @@ def _color_on_slab(rules: Rules, last: Round) -> Branch | None:
                 paid[Branch((j,), color=instance.color.item(i))] += u * last.prices[i]
             if len(colors := colors | rules.slabs[j].colors) == instance.max_colors:
                 full[j].append(colors)
-    useful = {b: x for b, x in shares.items() if any(b.color not in c for c in full[b.slabs[0]])}
-    return _most_split(useful, paid)
+    useful = [b for b in shares if any(b.color not in c for c in full[b.slabs[0]])]
+    branch = _most_split({b: shares[b] % 1 for b in useful}, paid)
+    if branch and len(rules.twins[branch.slabs[0]]) > 1:
+        return _anchor(rules, last, branch)
+    return branch
+
+
+def _anchor(rules: Rules, last: Round, branch: Branch) -> Branch:
+    """Ask about one order of the colour, since some twin can always spare a slot for nothing."""
+    instance, twins = rules.instance, rules.twins[branch.slabs[0]]
+    shares: dict[int, float] = defaultdict(float)
+    for (j, orders), u in last.usage.items():
+        for i in orders if j in twins else ():
+            if instance.color[i] == branch.color:
+                shares[i] += u * (2 - u)
+    return Branch(branch.slabs, (max(shares, key=shares.__getitem__),))
 
 
 def _order_on_slab(rules: Rules, last: Round) -> Branch | None:
