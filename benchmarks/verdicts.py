@@ -48,11 +48,14 @@ def gap(run: Run) -> float:
 
 
 def winner(runs: list[Run]) -> str | None:
-    """Of one instance's runs: the quickest proof, or failing that the smallest proven gap."""
+    """Of one instance's runs: the quickest proof, or else all with the smallest proven gap."""
     ranked = [run for run in runs if gap(run) < inf]
     if not ranked:
         return None
-    return min(ranked, key=lambda r: (r["status"] != "optimal", gap(r), r["seconds"]))["solver"]
+    if proofs := [run for run in ranked if run["status"] == "optimal"]:
+        return min(proofs, key=lambda run: run["seconds"])["solver"]
+    least = min(map(gap, ranked))
+    return ", ".join(run["solver"] for run in ranked if gap(run) <= least + TOLERANCE)
 
 
 def losses(runs: list[Run]) -> list[str]:

@@ -81,7 +81,7 @@ def _anchor(rules: Rules, last: Round, branch: Branch) -> Branch:
     for (j, orders), u in last.usage.items():
         for i in orders if j in twins else ():
             if instance.color[i] == branch.color:
-                shares[i] += u * (2 - u)
+                shares[i] += u * (2 - u)  # more for an order that is spread over patterns
     return Branch(branch.slabs, (max(shares, key=shares.__getitem__),))
 
 

@@ -95,6 +95,10 @@ def test_a_thin_trace_keeps_its_ends():
     assert (thin[0], thin[-1]) == (trace[0], trace[-1])
 
 
+def test_a_tie_is_shown_as_a_tie():
+    assert "**mkcp, GCG**" in table(outcome("mkcp", 90, 100), outcome("GCG", 90, 100))
+
+
 def test_losses_are_reported():
     ours = outcome("mkcp", 90, 100)
     text = table(ours, outcome("SCIP", 91, 200))

@@ -107,6 +107,15 @@ def test_identical_slabs_do_not_blow_up_the_tree():
     assert check(result.solution, result.certificate).leaves < 60
 
 
+def test_odd_colours_among_identical_slabs_are_found():
+    """The LP splits many patterns here, and only a few of the splits are worth anything."""
+    orders = generate("mkc", seed=3, orders=90).orders
+    instance = Instance(orders, [Slab(f"s{j}", "31.37") for j in range(30)])
+    result = solve(instance, None, max_rounds=2000)
+    verdict = check(result.solution, result.certificate)
+    assert verdict.optimal and 2 < verdict.leaves < 20
+
+
 def test_separate_parts_are_proven_separately():
     toy, copies = load("toy"), range(12)
     orders = [Order(f"{o.name}{c}", o.weight, o.color) for c in copies for o in toy.orders]
