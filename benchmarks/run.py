@@ -77,7 +77,7 @@ def render() -> None:
     type=click.FloatRange(0, 1e6, min_open=True),
     help=f"Seconds for each solve.  [default: {TIME_LIMIT:g}]",
 )
-@click.option("--repeats", type=click.IntRange(1), default=5, help="Samples of each speed figure.")
+@click.option("--repeats", type=click.IntRange(1), default=15, help="Samples of a speed figure.")
 @click.option(
     "--only",
     type=click.Choice(["speed", "peers", "ours", "render"]),

@@ -54,9 +54,12 @@ def _search(
     }
     for search in searches:
         search.offer(_inside(search, progress.plan))
+    seen = dict.fromkeys(searches, progress.plan)
     while spent:
         search, task = turn = min(spent, key=lambda turn: spent[turn] / max(turn[0].gap, 1))
-        search.offer(_inside(search, progress.plan))
+        if seen[search] is not progress.plan:
+            seen[search] = progress.plan
+            search.offer(_inside(search, progress.plan))
         if search.done:
             del spent[turn]
             continue
