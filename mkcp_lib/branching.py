@@ -79,7 +79,9 @@ def _anchor(rules: Rules, last: Round, branch: Branch) -> Branch:
     instance, twins = rules.instance, rules.twins[branch.slabs[0]]
     shares: dict[int, float] = defaultdict(float)
     for (j, orders), u in last.usage.items():
-        for i in orders if j in twins else ():
+        if j not in twins:
+            continue
+        for i in orders:
             if instance.color[i] == branch.color:
                 shares[i] += u * (2 - u)  # more for an order that is spread over patterns
     return Branch(branch.slabs, (max(shares, key=shares.__getitem__),))
