@@ -34,6 +34,7 @@ dependencies:
       - pooch==1.9.0
       - pygments==2.21.0
       - pytest==9.2.0
+      - python-calamine==0.11.0
       - pyyaml==6.0.5
       - ruff==0.17.8
       - scipy==1.17.1
