@@ -2,9 +2,9 @@
 
 from mkcp_lib.io.files import prepare_folder, write_atomically
 from mkcp_lib.io.formats import read_instance, write_instance
-from mkcp_lib.io.origin import write_sol
-from mkcp_lib.io.plans import read_plan, unassigned, write_plan
-from mkcp_lib.io.tables import from_tables
+from mkcp_lib.io.models.origin import write_sol
+from mkcp_lib.io.tables.build import from_tables
+from mkcp_lib.io.tables.plans import read_plan, unassigned, write_plan
 
 __all__ = [
     "from_tables",

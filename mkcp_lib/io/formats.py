@@ -7,14 +7,14 @@ import os
 from pathlib import Path
 
 from mkcp_lib.instance import InputError, Instance
-from mkcp_lib.io.export import lp_lines, mps_lines
 from mkcp_lib.io.files import AnyPath, blame, read_text, write_atomically
-from mkcp_lib.io.knapsack import read_knapsack
-from mkcp_lib.io.lp import read_lp
-from mkcp_lib.io.mps import read_mps
-from mkcp_lib.io.notes import apply_notes
-from mkcp_lib.io.structure import recover
-from mkcp_lib.io.table_files import read_folder, read_workbook, write_folder, write_workbook
+from mkcp_lib.io.models.export import lp_lines, mps_lines
+from mkcp_lib.io.models.knapsack import read_knapsack
+from mkcp_lib.io.models.lp import read_lp
+from mkcp_lib.io.models.mps import read_mps
+from mkcp_lib.io.models.notes import apply_notes
+from mkcp_lib.io.models.structure import recover
+from mkcp_lib.io.tables.storage import read_folder, read_workbook, write_folder, write_workbook
 
 
 def _split(path: Path) -> tuple[str, str, bool]:

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from mkcp_lib.instance import MAX_ORDERS, Instance, Pattern
-from mkcp_lib.io import cells
 from mkcp_lib.io.files import AnyPath, blame, write_atomically
-from mkcp_lib.io.sheets import Layout, csv_bytes, csv_sheet
+from mkcp_lib.io.tables import cells
+from mkcp_lib.io.tables.sheets import Layout, csv_bytes, csv_sheet
 from mkcp_lib.solution import CheckError, Solution
 
 

@@ -13,9 +13,9 @@ from __future__ import annotations
 import numpy as np
 
 from mkcp_lib.instance import Floats, InputError, Instance, Ints, Order, Slab
-from mkcp_lib.io.accounts import check_accounts, find_accounts
-from mkcp_lib.io.model import Flags, Model, refuse
-from mkcp_lib.io.origin import Origin
+from mkcp_lib.io.models.accounts import check_accounts, find_accounts
+from mkcp_lib.io.models.model import Flags, Model, refuse
+from mkcp_lib.io.models.origin import Origin
 
 
 class _Matrix:

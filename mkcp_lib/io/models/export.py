@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from mkcp_lib.instance import InputError, Instance
-from mkcp_lib.io.notes import make_notes
+from mkcp_lib.io.models.notes import make_notes
 
 # An order's row gets its name if solvers can read that, and if it is no keyword or other row.
 _MPS_NAME = re.compile(r"\w[\w./-]{0,99}", re.ASCII)

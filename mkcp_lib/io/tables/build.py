@@ -22,9 +22,9 @@ from mkcp_lib.instance import (
     Slab,
     check_size,
 )
-from mkcp_lib.io import cells
 from mkcp_lib.io.files import blame
-from mkcp_lib.io.sheets import Layout, Sheet, python_sheet
+from mkcp_lib.io.tables import cells
+from mkcp_lib.io.tables.sheets import Layout, Sheet, python_sheet
 
 ATTRIBUTES = ("grade", "thickness", "width")
 LAYOUTS = {

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from mkcp_lib.instance import InputError
-from mkcp_lib.io.cells import Unusable
 from mkcp_lib.io.files import check_bytes, check_file
-from mkcp_lib.io.sheets import Rows
+from mkcp_lib.io.tables.cells import Unusable
+from mkcp_lib.io.tables.sheets import Rows
 
 _MAX_ROWS = 1_048_576  # Excel's own
 

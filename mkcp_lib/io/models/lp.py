@@ -10,7 +10,7 @@ from typing import TextIO
 import numpy as np
 
 from mkcp_lib.instance import Floats, InputError
-from mkcp_lib.io.model import Model, coefficient
+from mkcp_lib.io.models.model import Model, coefficient
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _LONG_NUMBER = re.compile(rf"(?<![^\s:<>=+-])(?=[\d.]{{11}}|[\d.]+[eE]-){_NUMBER}")

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from mkcp_lib.instance import InputError, Instance
-from mkcp_lib.io.cells import protect
 from mkcp_lib.io.files import blame, prepare_folder, write_atomically
-from mkcp_lib.io.sheets import Sheet, csv_bytes, csv_sheet
-from mkcp_lib.io.tables import LAYOUTS, from_sheets
-from mkcp_lib.io.workbook import Workbook, workbook_bytes
+from mkcp_lib.io.tables.build import LAYOUTS, from_sheets
+from mkcp_lib.io.tables.cells import protect
+from mkcp_lib.io.tables.sheets import Sheet, csv_bytes, csv_sheet
+from mkcp_lib.io.tables.workbook import Workbook, workbook_bytes
 
 
 def read_folder(folder: Path) -> Instance:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkcp_lib.instance import Floats, InputError, Ints
-from mkcp_lib.io.cells import decimal
+from mkcp_lib.io.tables.cells import decimal
 
 Flags: TypeAlias = NDArray[np.bool_]
 

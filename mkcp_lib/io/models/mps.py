@@ -14,7 +14,7 @@ from typing import TextIO
 import numpy as np
 
 from mkcp_lib.instance import InputError
-from mkcp_lib.io.model import Model, coefficient
+from mkcp_lib.io.models.model import Model, coefficient
 
 _SECTIONS = {"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
 _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))

@@ -15,7 +15,7 @@ from mkcp_lib.instance import (
     Slab,
     check_size,
 )
-from mkcp_lib.io.cells import decimal
+from mkcp_lib.io.tables.cells import decimal
 
 
 def read_knapsack(text: TextIO, name: str) -> Instance:

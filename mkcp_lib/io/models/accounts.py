@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from mkcp_lib.instance import Floats, Ints
-from mkcp_lib.io.model import Model, refuse
-from mkcp_lib.io.origin import Account
+from mkcp_lib.io.models.model import Model, refuse
+from mkcp_lib.io.models.origin import Account
 
 _MAX_ACCOUNTS = 10
 

@@ -1,0 +1,1 @@
+"""MPS and LP models in and out, and classic multiple knapsack files."""

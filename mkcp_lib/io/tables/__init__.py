@@ -1,0 +1,1 @@
+"""Spreadsheets in and out: CSV files, workbooks and Python data."""
