@@ -1,8 +1,13 @@
 import csv
 import subprocess
 import sys
+from base64 import b64decode
+from io import BytesIO
 
+import numpy as np
 import pytest
+from IPython.core.formatters import DisplayFormatter
+from matplotlib.image import imread
 from oracles import ROOT, optimum
 
 from mkcp_lib import Instance, Solution, load, plots, solve, verify
@@ -11,16 +16,26 @@ from mkcp_lib.course import widgets
 from mkcp_lib.generate import generate
 
 TOY = load("toy")
+WIDGETS = [
+    lambda: widgets.price_explorer(TOY, 2),
+    lambda: widgets.round_stepper(TOY, list(column_generation(TOY))),
+    lambda: widgets.objective_explorer(TOY),
+]
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: widgets.price_explorer(TOY, 2),
-        lambda: widgets.round_stepper(TOY, list(column_generation(TOY))),
-        lambda: widgets.objective_explorer(TOY),
-    ],
-)
+@pytest.mark.parametrize("make", WIDGETS)
+def test_a_widget_carries_a_still_of_itself_with_alt_text(make):
+    widget = make()
+    data, metadata = DisplayFormatter().format(widget)
+    assert "application/vnd.jupyter.widget-view+json" in data
+    live = imread(BytesIO(widget.children[1].value))
+    still = imread(BytesIO(b64decode(data["image/png"])))
+    assert np.allclose(still[: len(live)], live, atol=0.01)
+    assert still[len(live) :].min() < 0.5, "the caption is missing"
+    assert metadata["image/png"]["alt"].startswith(widget.alt)
+
+
+@pytest.mark.parametrize("make", WIDGETS)
 def test_each_control_redraws_its_own_widget_only(make):
     (controls, picture), (_, other) = make().children, make().children
     for slider in controls.children:

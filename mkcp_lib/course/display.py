@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from functools import cache
+from typing import Any
 
 from IPython.display import display
 from matplotlib.axes import Axes
@@ -15,8 +16,13 @@ _load = cache(load)
 
 def show(ax: Axes, alt: str) -> None:
     """Display a figure, with a description for readers who cannot see it."""
-    data = {"image/png": b64encode(png(ax)).decode(), "text/plain": f"Figure: {alt}"}
-    display(data, metadata={"image/png": {"alt": alt}}, raw=True)
+    data, metadata = described(png(ax), alt)
+    display({**data, "text/plain": f"Figure: {alt}"}, metadata=metadata, raw=True)
+
+
+def described(picture: bytes, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A PNG and its description, as the data and the metadata of a notebook's output."""
+    return {"image/png": b64encode(picture).decode()}, {"image/png": {"alt": alt}}
 
 
 def real(name: str) -> Instance | None:

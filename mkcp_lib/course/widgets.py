@@ -1,23 +1,31 @@
 """Things to play with. Each call makes its own controls, so no two widgets share any state."""
 
 from collections.abc import Callable, Sequence
+from io import BytesIO
 from typing import Any
 
 import ipywidgets as ui
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 from mkcp_lib import plots
 from mkcp_lib.colgen import Round
+from mkcp_lib.course.display import described
 from mkcp_lib.instance import Instance
+from mkcp_lib.plots.style import DPI, GREY
 from mkcp_lib.solver import solve
 
 
 class Explorer(ui.VBox):
-    """Controls above a picture that is drawn again whenever one of them moves."""
+    """Controls above a picture that is drawn again whenever one of them moves.
 
-    def __init__(self, draw: Callable[..., Axes], controls: Sequence[Any]):
+    A page with no kernel behind it shows a still of the picture, which `alt` describes.
+    """
+
+    def __init__(self, draw: Callable[..., Axes], controls: Sequence[Any], alt: str = ""):
+        self.alt = alt or "An interactive figure."
         picture = ui.Image(format="png", layout={"max_width": "750px"})
 
         def redraw(_: object = None) -> None:
@@ -31,6 +39,13 @@ class Explorer(ui.VBox):
     def __repr__(self) -> str:
         return "Interactive figure: run this cell in JupyterLab to move its controls."
 
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        controls, picture = self.children
+        settings = "; ".join(f"{c.description} = {c.value}" for c in controls.children)
+        still = _captioned(bytes(picture.value), f"{self!r}\nShown here with {settings}.")
+        data, metadata = described(still, f"{self.alt} Shown with {settings}.")
+        return {**super()._repr_mimebundle_(**options), **data}, metadata
+
 
 def price_explorer(instance: Instance, slab: int) -> Explorer:
     """Set the prices of a slab's candidates, and watch its best pattern change."""
@@ -42,20 +57,22 @@ def price_explorer(instance: Instance, slab: int) -> Explorer:
         return plots.pricing(instance, slab, prices)
 
     sliders = [_slider(instance.orders[i].name, 0, 0, int(instance.profit[i]) + 2) for i in orders]
-    return Explorer(draw, sliders)
+    alt = "A bar of gain for each of the slab's candidates, with the best pattern outlined."
+    return Explorer(draw, sliders, alt)
 
 
 def round_stepper(instance: Instance, rounds: Sequence[Round]) -> Explorer:
     """Step through the rounds of a small instance: its master, prices and bounds."""
 
     def draw(number: int) -> Axes:
-        above, below = Figure((7.5, 6.4), layout="constrained").subplots(2, height_ratios=[3, 2])
+        above, below = Figure((7.5, 7.2), layout="constrained").subplots(2, height_ratios=[3, 2])
         plots.master(instance, rounds[:number], above)
         plots.convergence(rounds[:number], ax=below)
         below.set(xlim=(0.5, len(rounds) + 0.5), ylim=(-1, 1.1 * max(r.bound for r in rounds)))
         return above
 
-    return Explorer(draw, [_slider("round", 1, 1, len(rounds))])
+    alt = "The master's columns and prices in one round, above its value and bound so far."
+    return Explorer(draw, [_slider("round", (len(rounds) + 1) // 2, 1, len(rounds))], alt)
 
 
 def objective_explorer(instance: Instance) -> Explorer:
@@ -66,8 +83,21 @@ def objective_explorer(instance: Instance) -> Explorer:
         return plots.plan(solve(changed, time_limit=5).solution)
 
     colors = _slider("K", instance.max_colors, 1, max(4, instance.max_colors))
-    return Explorer(draw, [colors, _slider("served, a", 1, 1, 10), _slider("waste, b", 1, 0, 10)])
+    sliders = [colors, _slider("served, a", 1, 1, 10), _slider("waste, b", 1, 0, 10)]
+    return Explorer(draw, sliders, "The best plan: each slab is a bar, filled with its orders.")
 
 
 def _slider(name: str, value: int, low: int, high: int) -> ui.IntSlider:
     return ui.IntSlider(value, low, high, description=name, continuous_update=False)
+
+
+def _captioned(picture: bytes, caption: str) -> bytes:
+    """The same PNG, with two lines of text below it."""
+    pixels, strip = imread(BytesIO(picture)), 44
+    figure = Figure((pixels.shape[1] / DPI, (pixels.shape[0] + strip) / DPI))
+    figure.figimage(pixels, yo=strip)
+    ax = figure.add_axes((0, 0, 1, 1))
+    ax.set_axis_off()
+    look: dict[str, Any] = {"size": 9, "style": "italic", "color": GREY, "parse_math": False}
+    ax.annotate(caption, (8, 8), xycoords="figure pixels", **look)
+    return plots.png(ax)
