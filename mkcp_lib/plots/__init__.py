@@ -1,9 +1,9 @@
 """The course's figures. Each function takes an optional `ax`, and returns the axes it drew on."""
 
 from mkcp_lib.plots.graphs import conflicts, incidence, tree
-from mkcp_lib.plots.rounds import convergence, master, price_paths
+from mkcp_lib.plots.rounds import convergence, distances, master, price_paths
 from mkcp_lib.plots.slabs import fractional_plan, mixture, plan, pricing
-from mkcp_lib.plots.style import BLUE, GREEN, ORANGE, PALETTE, RED, axes, png
+from mkcp_lib.plots.style import BLUE, GREEN, ORANGE, PALETTE, RED, axes, log_scale, png
 
 __all__ = [
     "BLUE",
@@ -14,8 +14,10 @@ __all__ = [
     "axes",
     "conflicts",
     "convergence",
+    "distances",
     "fractional_plan",
     "incidence",
+    "log_scale",
     "master",
     "mixture",
     "plan",

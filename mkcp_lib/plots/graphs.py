@@ -1,13 +1,14 @@
 """Graphs, drawn with NetworkX."""
 
 from collections.abc import Collection, Hashable, Mapping
+from textwrap import fill
 from typing import Any
 
 import networkx as nx
 from matplotlib.axes import Axes
 
 from mkcp_lib.instance import Instance, Pattern
-from mkcp_lib.plots.style import GREY, PALE, PALETTE, RED, SKY, axes
+from mkcp_lib.plots.style import DARK, GREY, PALE, PALETTE, RED, axes
 
 
 def incidence(instance: Instance, graph: nx.Graph, ax: Axes | None = None) -> Axes:
@@ -31,7 +32,7 @@ def conflicts(
     marked: Collection[Pattern] = (),
     ax: Axes | None = None,
 ) -> Axes:
-    """A graph of patterns, round a circle. Those in `usage` are blue; `marked` have thick edges."""
+    """A graph of patterns, round a circle. Those in `usage` are dark; `marked` have thick edges."""
     ax = axes(title=f"{instance.label}: patterns, joined where they conflict", size=(7.5, 5), ax=ax)
     place = nx.circular_layout(sorted(graph))
     nx.draw_networkx_edges(graph, place, edge_color="#BBBBBB", ax=ax)
@@ -39,13 +40,16 @@ def conflicts(
     labels = {
         p: instance.describe(p) + (f"\nu = {usage[p]:.2g}" if p in usage else "") for p in graph
     }
-    return _boxes(ax, place, labels, {p: SKY if p in usage else PALE for p in graph})
+    return _boxes(ax, place, labels, {p: DARK if p in usage else PALE for p in graph})
 
 
 def tree(
     graph: nx.DiGraph, title: str = "", marked: Collection[Hashable] = (), ax: Axes | None = None
 ) -> Axes:
-    """A tree whose nodes and edges each have a "label". The `marked` nodes stand out."""
+    """A tree whose nodes and edges each have a "label". The `marked` nodes are dark.
+
+    A node may also have a "visit", its turn in the search, and a "note" to print below it.
+    """
     place: dict[Hashable, tuple[float, float]] = {}
     root = next(node for node, parents in graph.in_degree if parents == 0)
     depth, leaves = nx.shortest_path_length(graph, root), 0
@@ -53,13 +57,33 @@ def tree(
         below = [place[child][0] for child in graph[node]]
         place[node] = (sum(below) / len(below) if below else leaves, -depth[node])
         leaves += not below
-    ax = axes(title=title, size=(7.5, 1.6 + 1.1 * max(depth.values())), ax=ax)
+    labels = {node: _wrapped(label) for node, label in graph.nodes(data="label", default="")}
+    notes = {node: _wrapped(note) for node, note in graph.nodes(data="note") if note}
+    texts = [text.split("\n") for text in (*labels.values(), *notes.values())]
+    # In inches: each leaf needs room for the widest line, and each level for the tallest box.
+    across = 0.45 + 0.075 * max(len(line) for lines in texts for line in lines)
+    down = 0.6 + 0.16 * max(map(len, texts))
+    levels = max(depth.values()) + 1
+    ax = axes(title=title, size=(max(6, leaves * across), 0.5 + levels * down), ax=ax)
     nx.draw_networkx_edges(graph, place, edge_color=GREY, arrows=False, ax=ax)
     for a, b, label in graph.edges(data="label", default=""):
         middle = [(p + q) / 2 for p, q in zip(place[a], place[b])]
         _box(ax, middle, label, {"facecolor": "white", "edgecolor": "none", "pad": 1})
-    faces = {node: SKY if node in marked else PALE for node in graph}
-    return _boxes(ax, place, dict(graph.nodes(data="label")), faces)
+    _boxes(ax, place, labels, {node: DARK if node in marked else PALE for node in graph})
+    for node, box in zip(place, ax.texts[-len(place) :]):
+        beside: dict[str, Any] = {"xycoords": box, "textcoords": "offset points", "size": 8}
+        if visit := graph.nodes[node].get("visit"):
+            disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": RED}
+            ax.annotate(str(visit), (0, 1), (-7, 5), ha="center", va="center", bbox=disc, **beside)
+        if node in notes:
+            beside.update(ha="center", va="top", style="italic", parse_math=False)
+            ax.annotate(notes[node], (0.5, 0), (0, -6), **beside)
+    ax.set(xlim=(-0.5, leaves - 0.5), ylim=(0.4 - levels, 0.4))
+    return ax
+
+
+def _wrapped(text: object) -> str:
+    return "\n".join(fill(line, 22) for line in str(text).split("\n"))
 
 
 def _boxes(ax: Axes, place: Any, labels: Any, faces: Any, style: str = "round") -> Axes:
@@ -77,4 +101,5 @@ def _boxes(ax: Axes, place: Any, labels: Any, faces: Any, style: str = "round") 
 
 
 def _box(ax: Axes, point: Any, text: str, box: dict[str, Any]) -> None:
-    ax.text(point[0], point[1], text, ha="center", va="center", size=9, bbox=box, parse_math=False)
+    label = ax.text(point[0], point[1], text, ha="center", va="center", size=9, bbox=box)
+    label.set(parse_math=False, color="white" if box["facecolor"] == DARK else "black")

@@ -1,16 +1,20 @@
 """One look for every figure. Nothing here touches pyplot or its global settings."""
 
 import warnings
+from collections.abc import Iterable
 from io import BytesIO
+from math import floor, log10
 
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 # Okabe and Ito's palette, which stays distinct with any kind of colour blindness.
 PALETTE = ("#56B4E9", "#009E73", "#E69F00", "#CC79A7", "#F0E442", "#0072B2", "#D55E00")
 SKY, GREEN, ORANGE, PINK, YELLOW, BLUE, RED = PALETTE
-GREY, PALE = "#555555", "#E8E8E8"
+DARK, GREY, PALE = "#333333", "#555555", "#E8E8E8"  # for what is not an order's colour
+DPI = 100
 
 
 def axes(
@@ -29,13 +33,28 @@ def axes(
     return ax
 
 
+def log_scale(ax: Axes, values: Iterable[float]) -> None:
+    """Give the y axis a log scale that has room for all these values, zero and negatives too."""
+    values = list(values)
+    largest = max(map(abs, values), default=0) or 1
+    # Whatever is ten million times smaller than the largest is rounding error, and counts as zero.
+    smallest = min((abs(y) for y in values if abs(y) > 1e-7 * largest), default=1)
+    unit = 10.0 ** floor(log10(smallest))
+    ax.set_yscale("symlog", linthresh=unit, linscale=0.9)
+    ax.set_ylim(
+        min(2 * min(values, default=0), -unit / 2), max(2 * max(values, default=0), unit / 2)
+    )
+    ax.yaxis.set_major_formatter(lambda y, _: f"{y:g}".replace("-", "−"))
+    ax.yaxis.set_minor_locator(NullLocator())
+
+
 def png(ax: Axes) -> bytes:
     """The whole figure that these axes are on."""
     figure, file = ax.get_figure(root=True), BytesIO()
     assert figure is not None
     with warnings.catch_warnings():  # a name in a script that the font lacks is no reason to fuss
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(file, format="png", dpi=100, metadata={"Software": None})
+        figure.savefig(file, format="png", dpi=DPI, metadata={"Software": None})
     return file.getvalue()
 
 
