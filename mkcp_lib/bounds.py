@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from mkcp_lib.instance import MAX_TOTAL, Floats, Instance, Ints, Pattern
 from mkcp_lib.pricing.base import Offer, Ticks
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.rules import Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +28,18 @@ class Bound:
     total: int
 
     @classmethod
-    def of(cls, ticks: Ticks, rules: Rules, prices: Ints, offers: Iterable[Offer]) -> Bound:
+    def of(cls, ticks: Ticks, rules: Rules, prices: Ints, offers: Iterable[Offer]) -> Self:
         ceilings, rates = {}, {}
         for (j, _), ceiling, rate in offers:
             # A slab that may stay unused earns at least nothing.
-            ceilings[j] = ceiling if j == YARD or rules.slabs[j].used else max(ceiling, 0)
+            ceilings[j] = ceiling if rules.slabs[j].used else max(ceiling, 0)
             rates[j] = rate
         orders = np.flatnonzero(prices != 0)
         total = int(prices[orders].sum()) + sum(ceilings.values())
         return cls(ticks, orders, prices[orders], ceilings, rates, total)
 
     @classmethod
-    def first(cls, instance: Instance) -> Bound:
+    def first(cls, instance: Instance) -> Self:
         """Before any work is done: all the profits, or every slab full of the best order."""
         ticks, rules = Ticks(instance), Rules.root(instance)
         rate = float((ticks.profit / instance.weight).max(initial=0))

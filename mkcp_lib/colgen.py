@@ -4,16 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 
-import numpy as np
-
 from mkcp_lib.bounds import Bound
 from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Floats, Instance, Pattern
-from mkcp_lib.master import Master
+from mkcp_lib.master import Master, MasterSolution
 from mkcp_lib.pricing.base import Pricer
 from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.pricing.yard import price_yard
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -22,10 +19,9 @@ class Stabilisation:
 
     caps       a first limit on each order's price; a cap that binds is multiplied by `growth`
     smoothing  price at this much of the best prices so far, and the rest of the master's
-    slack      let the pricer stop this share of the remaining gap short of the best patterns
 
-    None of them changes where the loop ends: it stops only after an exact, unsmoothed round in
-    which no cap binds.
+    Neither changes where the loop ends: it stops only after an unsmoothed round in which no cap
+    binds. `slack` permits rough pricing, which `column_generation` has no need of.
     """
 
     caps: Floats | None = None
@@ -59,6 +55,27 @@ class Round:
         )
 
 
+@dataclass
+class Decomposition:
+    """A master and its subproblem: all that the loop knows of the model.
+
+    To solve another model with the same loop, give it another master, or override `price`.
+    """
+
+    master: Master
+    pricer: Pricer
+
+    def price(
+        self, prices: Floats, lp: MasterSolution, best: Bound | None
+    ) -> tuple[Bound, list[Pattern]]:
+        """The bound that these prices prove, and the patterns that earn most at them."""
+        rules, ticks = self.master.rules, self.pricer.ticks
+        asked = ticks.of_prices(prices, rules.served)
+        asked[list(rules.taken)] = 0
+        offers = self.pricer(asked, lp.slab_prices * ticks.scale, rules, 0)
+        return Bound.of(ticks, rules, asked, offers), [offer.pattern for offer in offers]
+
+
 def column_generation(
     instance: Instance,
     pricer: Pricer | None = None,
@@ -73,45 +90,37 @@ def column_generation(
 
     By default this is the paper's loop: an empty master, and each slab's best pattern in every
     round. `rules` restricts the patterns, `columns` that obey them go in first, and round 1
-    prices at `start` if it is given. The yard takes part if one of the columns is the yard's.
+    prices at `start` if it is given.
     """
-    budget, rules = budget or Budget(), rules or Rules.root(instance)
-    pricer, steady = pricer or FastPricer(instance, budget), stabilisation or Stabilisation()
-    ticks = pricer.ticks
-    master = Master(rules, None if steady.caps is None else steady.caps.copy(), budget)
-    with_yard = any(j == YARD for j, _ in master.add(columns))
-    taken = list(rules.taken)
-    best, exact = None, False
+    budget, steady = budget or Budget(), stabilisation or Stabilisation()
+    master = Master(rules or Rules.root(instance), steady.caps, budget)
+    master.add(columns)
+    yield from loop(Decomposition(master, pricer or FastPricer(instance, budget)), steady, start)
 
+
+def loop(model: Decomposition, steady: Stabilisation, start: Floats | None) -> Iterator[Round]:
+    """Solve the master, price, add what improves it; until nothing does."""
+    master, best, mispriced = model.master, None, False
     for number in count(1):
-        budget.start_round()
+        master.budget.start_round()
         lp = master.solve()
-        asked, slack = lp.prices, 0
+        asked = lp.prices
         if best is None and start is not None:
             asked = start
-        elif best is not None and not exact:
+        elif best is not None and steady.smoothing and not mispriced:
             asked = steady.smoothing * best.prices + (1 - steady.smoothing) * lp.prices
-        if not exact:
-            gap = abs(best.total - lp.value * ticks.scale) if best else ticks.cost.sum() / 100
-            slack = int(steady.slack * gap / max(len(rules.open_slabs), 1))
-        prices = ticks.of_prices(asked, rules.served)
-        prices[taken] = 0
 
-        offers = pricer(prices, lp.slab_prices * ticks.scale, rules, slack)
-        if with_yard:
-            offers.append(price_yard(prices, rules, budget))
-        bound = Bound.of(ticks, rules, prices, offers)
+        bound, patterns = model.price(asked, lp, best)
         if best is None or bound.total < best.total:
             best = bound
-        added = master.add(o.pattern for o in offers if master.improved_by(o.pattern, lp))
+        added = master.add(pattern for pattern in patterns if master.improved_by(pattern, lp))
 
         capped = len(lp.overused) > 0
-        slab_prices = lp.slab_prices[:YARD]
         yield Round(
-            number, lp.value, lp.usage, lp.prices, slab_prices, capped, added, bound.value, best
+            number, lp.value, lp.usage, lp.prices, lp.slab_prices, capped, added, bound.value, best
         )
         if capped:
             master.raise_caps(lp.overused, steady.growth)
-        elif not added and (exact or (slack == 0 and np.array_equal(asked, lp.prices))):
+        elif not added and asked is lp.prices:
             return
-        exact = not added and not capped
+        mispriced = not added and not capped

@@ -7,7 +7,7 @@ import numpy as np
 from mkcp_lib.instance import Floats, Instance, Pattern
 from mkcp_lib.master import TINY, Master
 from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.rules import Rules
 from mkcp_lib.solution import Solution
 
 
@@ -41,7 +41,7 @@ def rounded(instance: Instance, usage: Mapping[Pattern, float], steps: int) -> l
     rest = []
     for pattern in sorted(usage, key=usage.__getitem__, reverse=True):
         rows = {~pattern.slab, *pattern.orders}
-        if pattern.slab != YARD and taken.isdisjoint(rows):
+        if taken.isdisjoint(rows):
             if (value := instance.units(pattern)) <= 0:
                 continue
             if usage[pattern] > 0.5 + TINY:
@@ -66,7 +66,7 @@ def rounded(instance: Instance, usage: Mapping[Pattern, float], steps: int) -> l
 
 
 def fill(
-    pricer: FastPricer, rules: Rules, prices: Floats | None = None, slack: int = 0
+    pricer: FastPricer, rules: Rules, prices: Floats | None = None, **options: int
 ) -> list[Pattern]:
     """Greedy filling of the open slabs. Prices steer it away from orders that others need."""
     instance = pricer.instance
@@ -74,16 +74,8 @@ def fill(
     gain, plan = pricer.gains(ticks, rules), []
     size = {j: (len(instance.candidates[j]), instance.capacity[j]) for j in rules.open_slabs}
     for j in sorted(size, key=size.__getitem__):
-        ((pattern, _, _),) = pricer.offers([j], ticks, gain, rules, slack)
+        ((pattern, _, _),) = pricer.offers([j], ticks, gain, rules, **options)
         if instance.units(pattern) > 0:
             plan.append(pattern)
             gain[list(pattern.orders)] = 0
     return plan
-
-
-def completed(
-    pricer: FastPricer, rules: Rules, plan: list[Pattern], prices: Floats | None = None
-) -> list[Pattern]:
-    """The plan, with its unused slabs filled greedily, each to within a hair of its best."""
-    hair = int(pricer.ticks.profit.max(initial=0)) // 10_000
-    return plan + fill(pricer, rules.without(plan), prices, hair)

@@ -1,6 +1,6 @@
 """The restricted master: the set packing LP (5)-(6) over the patterns found so far."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import highspy
@@ -8,7 +8,7 @@ import numpy as np
 
 from mkcp_lib.budget import Budget, OutOfBudget
 from mkcp_lib.instance import Floats, Ints, Pattern
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.rules import Rules
 
 TINY = 1e-6  # a pattern used less than this is not used
 FINE = 4000  # in the LP's scale, where the largest profit or cost is 1,000
@@ -20,8 +20,7 @@ _NO_INDEX, _NO_VALUE = np.zeros(0, np.int32), np.zeros(0)
 class MasterSolution(NamedTuple):
     """The LP's value, its patterns u_k > 0, and its duals pi^i and pi_j.
 
-    `slab_prices` has one entry more than there are slabs, the yard's. `overused` lists the orders
-    served more than once, which only a cap on the prices allows.
+    `overused` lists the orders served more than once, which only a cap on the prices allows.
     """
 
     value: float
@@ -40,7 +39,8 @@ class Master:
 
     def __init__(self, rules: Rules, caps: Floats | None = None, budget: Budget | None = None):
         instance = self.instance = rules.instance
-        self.rules, self.caps, self.budget = rules, caps, budget or Budget()
+        self.rules, self.budget = rules, budget or Budget()
+        self.caps = None if caps is None else caps.copy()
         self.columns: dict[Pattern, int] = {}
         self._patterns: list[Pattern | None] = []  # by column; None for overuse and fines
         self._order_row: dict[int, int] = {}
@@ -56,37 +56,37 @@ class Master:
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         groups = list(dict.fromkeys(rules.twins.values()))
         self._slab_row = {j: row for row, group in enumerate(groups) for j in group}
-        self._slab_row[YARD] = len(groups)
-        upper = np.array([*map(len, groups), 1.0])
+        upper = np.array([len(group) for group in groups], float)
         used = [rules.slabs[group[0]].used for group in groups]
-        self._add_rows(np.where([*used, False], upper, -np.inf), upper)
-        # The LP must be feasible from the start. So a slab that must be used gets a pattern of
-        # just its forced orders, and an order that must be served may pay a fine instead.
+        self._add_rows(np.where(used, upper, -np.inf), upper)
+        self._make_feasible()
+
+    def _make_feasible(self) -> None:
+        """A slab that must be used gets a pattern of just its forced orders, and an order that
+        must be served may pay a fine instead: an artificial column."""
+        rules = self.rules
         self._required = sorted(rules.served - rules.taken)
         self._add_orders(self._required, lower=1.0)
-        fined = [[self._order_row[i]] for i in self._required]
-        self._add_columns([-FINE / self._scale] * len(fined), fined, 1.0)
-        self._patterns += [None] * len(fined)
+        fined = [{self._order_row[i]: 1.0} for i in self._required]
+        self._add_columns([-FINE / self._scale] * len(fined), fined)
         self.add(Pattern(j, tuple(sorted(r.forced))) for j, r in enumerate(rules.slabs) if r.used)
 
     def add(self, patterns: Iterable[Pattern]) -> list[Pattern]:
         """Add the patterns that are new, and return those."""
         twins = self.rules.twins
-        shared = (p if p.slab == YARD else Pattern(twins[p.slab][0], p.orders) for p in patterns)
+        shared = (Pattern(twins[j][0], orders) for j, orders in patterns)
         new = [pattern for pattern in dict.fromkeys(shared) if pattern not in self.columns]
         self._add_orders(sorted({i for _, on in new for i in on}.difference(self._order_row)))
-        rows = [[self._slab_row[j], *map(self._order_row.__getitem__, on)] for j, on in new]
-        values = [self._value(pattern) for pattern in new]
-        self.columns.update(zip(new, self._add_columns(values, rows, 1.0)))
-        self._patterns += new
-        if any(pattern.slab == YARD for pattern in new):
-            self._highs.changeRowBounds(self._slab_row[YARD], 1.0, 1.0)
+        values = [self.instance.value(pattern) for pattern in new]
+        columns = self._add_columns(values, [self._column(pattern) for pattern in new])
+        self.columns.update(zip(new, columns))
+        self._patterns[columns.start :] = new
         return new
 
     def improved_by(self, pattern: Pattern, lp: MasterSolution) -> bool:
         """Whether the pattern's reduced cost (7) is positive, beyond the LP's own tolerance."""
         paid = sum(map(lp.prices.item, pattern.orders)) + lp.slab_prices.item(pattern.slab)
-        return (self._value(pattern) - paid) * self._scale > 1e-7
+        return (self.instance.value(pattern) - paid) * self._scale > 1e-7
 
     def raise_caps(self, orders: Ints, growth: float) -> None:
         """Multiply the caps of these overused orders; one at zero starts from the grid's step."""
@@ -98,7 +98,7 @@ class Master:
         self._highs.changeColsCost(len(columns), columns, -caps * self._scale)
 
     def solve(self) -> MasterSolution:
-        prices, slab_prices = np.zeros(self.instance.n_orders), np.zeros(self.instance.n_slabs + 1)
+        prices, slab_prices = np.zeros(self.instance.n_orders), np.zeros(self.instance.n_slabs)
         if not self._patterns:
             return MasterSolution(0.0, {}, prices, slab_prices, np.zeros(0, np.int64))
         self._run()
@@ -127,8 +127,10 @@ class Master:
         solution = highs.getSolution()
         return list(self._usage(np.rint(solution.col_value))) if solution.value_valid else []
 
-    def _value(self, pattern: Pattern) -> float:
-        return 0.0 if pattern.slab == YARD else self.instance.value(pattern)
+    def _column(self, pattern: Pattern) -> dict[int, float]:
+        """The pattern's entries, by row."""
+        rows = [self._slab_row[pattern.slab], *map(self._order_row.__getitem__, pattern.orders)]
+        return dict.fromkeys(rows, 1.0)
 
     def _run(self) -> None:
         highs = self._highs
@@ -159,7 +161,7 @@ class Master:
                 continue
             start = dealt.get(pattern.slab, 0.0)
             end = dealt[pattern.slab] = start + level.item(k)
-            twins = self.rules.twins.get(pattern.slab, (YARD,))
+            twins = self.rules.twins[pattern.slab]
             for t in range(int(start), min(int(end) + 1, len(twins))):
                 if (share := min(end, t + 1) - max(start, t)) > TINY:
                     usage[Pattern(twins[t], pattern.orders)] = share
@@ -169,21 +171,21 @@ class Master:
         rows = self._add_rows(np.full(len(new), lower), np.ones(len(new)))
         self._order_row.update(zip(new, rows))
         if self.caps is not None:
-            columns = self._add_columns(-self.caps[new], [[row] for row in rows], -1.0)
+            columns = self._add_columns(-self.caps[new], [{row: -1.0} for row in rows])
             self._overuse_column.update(zip(new, columns))
-            self._patterns += [None] * len(new)
 
     def _add_rows(self, lower: Floats, upper: Floats) -> range:
         first, n = self._highs.getNumRow(), len(lower)
         self._highs.addRows(n, lower, upper, 0, np.zeros(n, np.int32), _NO_INDEX, _NO_VALUE)
         return range(first, first + n)
 
-    def _add_columns(self, values: Iterable[float], rows: list[list[int]], entry: float) -> range:
-        first, n = self._highs.getNumCol(), len(rows)
-        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-        index = np.array([row for column in rows for row in column], np.int32)
+    def _add_columns(self, values: Iterable[float], columns: Sequence[dict[int, float]]) -> range:
+        first, n = self._highs.getNumCol(), len(columns)
+        starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        rows = np.array([row for column in columns for row in column], np.int32)
+        entries = np.array([entry for column in columns for entry in column.values()], float)
         cost = np.array(values, float) * self._scale
         bounds = np.zeros(n), np.full(n, np.inf)
-        entries = np.full(len(index), entry)
-        self._highs.addCols(n, cost, *bounds, len(index), starts[:-1], index, entries)
+        self._highs.addCols(n, cost, *bounds, len(rows), starts[:-1], rows, entries)
+        self._patterns += [None] * n
         return range(first, first + n)

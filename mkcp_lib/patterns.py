@@ -56,5 +56,4 @@ def solve_master(instance: Instance, patterns: list[Pattern]) -> MasterSolution:
     """The LP relaxation of (5)-(6) over just these patterns."""
     master = Master(Rules.root(instance))
     master.add(patterns)
-    lp = master.solve()
-    return lp._replace(slab_prices=lp.slab_prices[: instance.n_slabs])
+    return master.solve()

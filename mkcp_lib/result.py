@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from mkcp_lib import io
 from mkcp_lib.instance import Instance
-from mkcp_lib.progress import Snapshot
+from mkcp_lib.search.progress import Snapshot
 from mkcp_lib.solution import Solution
 
 Status = Literal["optimal", "gap", "time_limit", "interrupted"]

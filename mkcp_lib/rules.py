@@ -5,12 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from mkcp_lib.instance import Instance, Pattern
-
-YARD = -1
-"""The index of an imaginary slab that takes the orders left out (see pricing.yard)."""
 
 
 class Branch(NamedTuple):
@@ -59,10 +56,10 @@ class Rules:
     served: frozenset[int] = frozenset()
 
     @classmethod
-    def root(cls, instance: Instance) -> Rules:
+    def root(cls, instance: Instance) -> Self:
         return cls(instance, (SlabRules(),) * instance.n_slabs)
 
-    def answer(self, branch: Branch, yes: bool) -> Rules:
+    def answer(self, branch: Branch, yes: bool) -> Self:
         """These rules and one answer more."""
         orders = frozenset(branch.orders[:1] if yes else branch.orders)
         slabs, served, dropped = list(self.slabs), self.served, self.dropped
@@ -85,9 +82,9 @@ class Rules:
                 slabs[j] = old._replace(banned=old.banned | orders)
             else:
                 slabs[j] = old._replace(closed=True)
-        return Rules(self.instance, tuple(slabs), dropped, served)
+        return replace(self, slabs=tuple(slabs), dropped=dropped, served=served)
 
-    def without(self, patterns: Iterable[Pattern]) -> Rules:
+    def without(self, patterns: Iterable[Pattern]) -> Self:
         """What is left of the problem once these patterns are cut."""
         slabs, gone = list(self.slabs), set[int]()
         for j, orders in patterns:
@@ -97,7 +94,7 @@ class Rules:
             self, slabs=tuple(slabs), dropped=self.dropped | gone, served=self.served - gone
         )
 
-    def only(self, slabs: Iterable[int]) -> Rules:
+    def only(self, slabs: Iterable[int]) -> Self:
         """These rules, with every other slab closed."""
         kept = [CLOSED] * len(self.slabs)
         for j in slabs:
@@ -134,10 +131,6 @@ class Rules:
 
     def allows(self, pattern: Pattern) -> bool:
         j, orders = pattern
-        if j == YARD:
-            left = set(orders) | self.dropped | self.served
-            rest = self.instance.weight.sum() - self.instance.weight[list(left)].sum()
-            return self.served.isdisjoint(orders) and rest <= self.total_room
         rule = self.slabs[j]
         if rule.closed or self.taken.intersection(orders) != rule.forced:
             return False
@@ -148,12 +141,16 @@ class Rules:
     @cached_property
     def twins(self) -> dict[int, tuple[int, ...]]:
         """For each open slab, the slabs interchangeable with it, itself included."""
-        instance = self.instance
         groups: dict[object, list[int]] = {}
         for j in self.open_slabs:
-            data = instance.capacity[j], instance.cost_units[j], instance.candidates[j].tobytes()
-            groups.setdefault((data, self.slabs[j]), []).append(j)
+            groups.setdefault(self._traits(j), []).append(j)
         return {j: group for group in map(tuple, groups.values()) for j in group}
+
+    def _traits(self, j: int) -> object:
+        """All that can tell a slab from another: its data, and its answers so far."""
+        instance = self.instance
+        data = instance.capacity[j], instance.cost_units[j], instance.candidates[j].tobytes()
+        return data, self.slabs[j]
 
     def _colors(self, orders: Iterable[int]) -> frozenset[int]:
         return frozenset(map(self.instance.color.item, orders))

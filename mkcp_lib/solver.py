@@ -5,16 +5,23 @@ from contextlib import contextmanager
 from math import inf
 from random import Random
 
-from mkcp_lib import methods
 from mkcp_lib.budget import Budget, OutOfBudget
-from mkcp_lib.certificate import certificate
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import InputError, Instance
-from mkcp_lib.progress import GoodEnough, Progress, Snapshot
+from mkcp_lib.paper import published_method
 from mkcp_lib.result import Result, Status
+from mkcp_lib.search.certificate import certificate
+from mkcp_lib.search.progress import GoodEnough, Progress, Snapshot
+from mkcp_lib.search.schedule import branch_and_price
 from mkcp_lib.solution import Solution
 
-METHODS = {"branch-and-price": methods.branch_and_price, "paper": methods.paper}
+
+def _as_published(progress: Progress, _: Random) -> None:
+    for plan, bound in published_method(progress.instance, progress.budget):
+        progress.update(plan, bound)
+
+
+METHODS = {"branch-and-price": branch_and_price, "paper": _as_published}
 
 
 def solve(

@@ -15,11 +15,14 @@ from mkcp_lib.pricing import knapsack
 from mkcp_lib.pricing.base import Ticks
 from mkcp_lib.pricing.fast import FastPricer, best_pattern
 from mkcp_lib.pricing.paper import PaperPricer
-from mkcp_lib.pricing.yard import price_yard
-from mkcp_lib.rules import Branch, Rules
+from mkcp_lib.rules import Branch
+from mkcp_lib.search.pricer import SearchPricer, near_fills
+from mkcp_lib.search.questions import SearchRules as Rules
+from mkcp_lib.search.yard import price_yard
 
 PRICERS = {
     "fast": FastPricer,
+    "search": SearchPricer,
     "pool": PaperPricer,
     "pairs": lambda instance: PaperPricer(instance, pool_orders=-1),
 }
@@ -150,7 +153,7 @@ def test_shortlists_lose_nothing(seed, stretch):
     weight = problem.weight * stretch - (np.arange(150) % 2 if stretch > 1 else 0)
     stretched = problem._replace(weight=weight)
     for slack in (0, 5_000, 10**9):
-        (fill,) = knapsack.best_fills(stretched, [room * stretch], Budget(), slack)
+        (fill,) = near_fills(stretched, [room * stretch], Budget(), slack)
         gain = problem.gain[fill.chosen].sum()
         assert len(set(fill.chosen)) == len(fill.chosen)
         assert problem.weight[fill.chosen].sum() <= room

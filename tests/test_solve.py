@@ -71,10 +71,10 @@ def test_stopping_in_the_middle_of_pricing(monkeypatch, checks, status):
 @pytest.mark.parametrize("first", range(0, 120, 40))
 def test_the_machinery_for_large_instances_on_small_ones(monkeypatch, first):
     """Brute force only reaches sizes at which the solver would take its short cuts."""
-    monkeypatch.setattr("mkcp_lib.relaxation.FEW_PAIRS", -1)
+    monkeypatch.setattr("mkcp_lib.search.relaxation.FEW_PAIRS", -1)
     monkeypatch.setattr("mkcp_lib.pricing.knapsack.FEW_CHOICES", 0)
     monkeypatch.setattr("mkcp_lib.master.MANY_ROWS", 0)
-    monkeypatch.setattr("mkcp_lib.split.MANY", 0)
+    monkeypatch.setattr("mkcp_lib.search.split.MANY", 0)
     for instance in map(seeded, range(first, first + 40)):
         assert proven(instance).solution.exact_value == optimum(instance)
 

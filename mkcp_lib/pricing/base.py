@@ -53,7 +53,4 @@ class Pricer(Protocol):
     ticks: Ticks
 
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
-        """An offer for every open slab. A pattern may fall `slack` short of its ceiling.
-
-        All three are in ticks.
-        """
+        """An offer for every open slab, at prices in ticks. An exact pricer ignores `slack`."""

@@ -7,6 +7,7 @@ The LP bound decides first which orders are worth putting through the tables.
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Floats, Ints
-from mkcp_lib.pricing.tables import MAX_ENTRIES, THIN_ENTRIES, Lists, Tables
+from mkcp_lib.pricing.tables import MAX_ENTRIES, Lists, Tables
 
 FREE = -1  # the colour of orders that take up none of the slots
 MAX_WORK = 1 << 30  # table entries for one slab; past it, the LP bound stands in
@@ -42,16 +43,21 @@ class Fill(NamedTuple):
     rate: float = 0.0
 
 
-def best_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int = 0) -> list[Fill]:
-    """Solve the knapsack for each of these capacities, to within `slack` of its ceiling."""
+def best_fills(knapsack: Knapsack, rooms: list[int], budget: Budget) -> list[Fill]:
+    """Solve the knapsack for each of these capacities."""
     n = len(knapsack.weight)
     if n <= 16 and len(rooms) == 1 and (fill := _by_listing(knapsack, rooms[0])):
         return [fill]
-    if n <= 16 or n * max(rooms) <= SMALL_WORK:
+    if is_small(knapsack, max(rooms)):
         choices, _ = _program(knapsack, rooms, budget, MAX_ENTRIES)
         return [Fill(chosen, sum(map(knapsack.gain.item, chosen))) for chosen in choices]
-    fills = {room: _shortlisted(knapsack, room, budget, slack) for room in set(rooms)}
+    fills = {room: list(shortlists(knapsack, room, budget, MAX_ENTRIES))[-1] for room in set(rooms)}
     return [fills[room] for room in rooms]
+
+
+def is_small(knapsack: Knapsack, room: int) -> bool:
+    """Whether it is quicker to put every order through the tables than to shortlist them."""
+    return len(knapsack.weight) <= 16 or len(knapsack.weight) * room <= SMALL_WORK
 
 
 def potentials(knapsack: Knapsack, room: int) -> tuple[float, float, Floats]:
@@ -102,29 +108,27 @@ def _by_listing(knapsack: Knapsack, room: int) -> Fill | None:
     return Fill(chosen, gain)
 
 
-def _shortlisted(knapsack: Knapsack, room: int, budget: Budget, slack: int) -> Fill:
-    """Solve on the most promising orders, and on more until none left out could do better."""
+def shortlists(knapsack: Knapsack, room: int, budget: Budget, entries: int) -> Iterator[Fill]:
+    """Solve on the most promising orders, and on more until none left out could do better.
+
+    The first fill is empty, with the LP bound for its ceiling. The last is the best.
+    """
     bound, rate, potential = potentials(knapsack, room)
-    if slack >= bound:  # only the ceiling is wanted
-        return Fill([], int(bound), rate)
+    yield Fill([], int(bound), rate)
     bulk = np.bincount(knapsack.color + 1, knapsack.weight)[knapsack.color + 1]
     ranking = np.lexsort((-bulk, -potential))  # among equals, colours with much to choose from
     ranking = ranking[knapsack.weight[ranking] <= room]
     size, most = 32, MAX_WORK // min(room + 1, MAX_ENTRIES)
-    entries = THIN_ENTRIES if slack else MAX_ENTRIES  # short lists may be near enough
     while True:
         shortlist = ranking[:size]
         (chosen,), exact = _program(knapsack.subset(shortlist), [room], budget, entries)
         chosen = shortlist[chosen].tolist()
         gain = sum(map(knapsack.gain.item, chosen))
-        if not exact:
-            if entries == MAX_ENTRIES or bound <= gain + slack:
-                return Fill(chosen, int(bound), rate)
-            entries = MAX_ENTRIES
-            continue
-        needed = int(np.count_nonzero(potential[ranking] >= gain + slack + 1))
-        if size >= min(needed, most):
-            return Fill(chosen, int(potential[ranking[size:]].max(initial=gain)), rate)
+        ceiling = potential[ranking[size:]].max(initial=gain) if exact else bound
+        yield Fill(chosen, int(ceiling), rate)
+        needed = int(np.count_nonzero(potential[ranking] >= gain + 1))
+        if not exact or size >= min(needed, most):
+            return
         size = min(needed, 4 * size, most)
 
 

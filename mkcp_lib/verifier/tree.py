@@ -3,10 +3,19 @@
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import gcd, isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from mkcp_lib.instance import Instance
 from mkcp_lib.verifier.knapsack import Item, at_most, require
+
+
+class Total(NamedTuple):
+    """sign x (total - limit) >= 0, for the slabs' count in use or their value."""
+
+    slabs: frozenset[int]
+    measure: str
+    sign: int
+    limit: int
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,15 @@ class Case:
     forced: dict[int, int] = field(default_factory=dict)  # order -> slab
     banned: frozenset[tuple[int, int]] = frozenset()  # (slab, order)
     colors: frozenset[tuple[int, int]] = frozenset()  # (slab, colour)
+    totals: tuple[Total, ...] = ()
+
+
+def limits(branch: dict[str, Any], step: int) -> tuple[int, int]:
+    """The limits of "yes" and of "no", if no multiple of `step` lies between them."""
+    at_least, at_most = branch["at_least"], branch["at_most"]
+    require(type(at_least) is type(at_most) is int, "a branch's limits must be whole numbers")
+    require((at_most // step + 1) * step >= at_least, "there is a gap between a branch's answers")
+    return at_least, at_most
 
 
 class Checker:
@@ -30,11 +48,13 @@ class Checker:
         self.instance, self.scale, self.leaves = instance, scale, 0
         self.order = {order.name: i for i, order in enumerate(instance.orders)}
         self.slab = {slab.name: j for j, slab in enumerate(instance.slabs)}
-        self.profit = [self.ticks(order.profit) for order in instance.orders]
-        self.cost = [self.ticks(slab.cost) for slab in instance.slabs]
+        self.per_unit, rest = divmod(scale, instance.value_scale)
+        require(rest == 0, "a profit or a cost is not a whole number of ticks")
+        self.profit, self.cost = instance.profit_units.tolist(), instance.cost_units.tolist()
         self.weight, self.color = instance.weight.tolist(), instance.color.tolist()
         self.capacity = instance.capacity.tolist()
-        self.step = gcd(*self.profit, *self.cost) or 1  # every plan is worth a multiple of this
+        # Every plan is worth a multiple of this.
+        self.step = (gcd(*self.profit, *self.cost) or 1) * self.per_unit
 
     def ticks(self, number: float | Decimal) -> int:
         require(
@@ -65,8 +85,10 @@ class Checker:
     def answers(self, branch: dict[str, Any], case: Case) -> tuple[Case, Case]:
         """Two cases that between them hold every plan in `case`, or a twin that is as good."""
         slabs = [self.slab[name] for name in branch["slabs"]]
-        orders = [self.order[name] for name in branch["orders"]]
         require(case.closed.isdisjoint(slabs), "a branch asks about a closed slab")
+        if "total" in branch:
+            return self.total_answers(branch, frozenset(slabs), case)
+        orders = [self.order[name] for name in branch["orders"]]
         require(not self.taken(case) & set(orders), "a branch asks about a settled order")
         require(
             len({self.slab_traits(j, case) for j in slabs}) <= 1, "unlike slabs are called twins"
@@ -90,18 +112,36 @@ class Checker:
         no = replace(case, banned=case.banned | {(j, i) for j in slabs for i in orders})
         return replace(yes, colors=case.colors | {(slabs[0], color)}), no
 
+    def total_answers(
+        self, branch: dict[str, Any], slabs: frozenset[int], case: Case
+    ) -> tuple[Case, Case]:
+        measure = branch["total"]
+        step = {"count": 1, "value": self.step // self.per_unit}[measure]
+        at_least, at_most = limits(branch, step)
+        yes, no = Total(slabs, measure, 1, at_least), Total(slabs, measure, -1, at_most)
+        return replace(case, totals=(*case.totals, yes)), replace(case, totals=(*case.totals, no))
+
     def leaf(self, node: dict[str, Any], case: Case) -> int:
         """Check that no pattern is worth more than its prices; then their sum is a bound."""
         price = {self.order[name]: self.ticks(p) for name, p in node["prices"].items()}
         require(all(p >= 0 or i in case.served for i, p in price.items()), "a price is negative")
         total = sum(price.values())
+        # Adding multiplier x (total - limit) to the objective loses no plan of this case anything.
+        multipliers = node.get("multipliers", [0] * len(case.totals))
+        paid = list(zip(case.totals, multipliers, strict=True))
+        for row, multiplier in paid:
+            require(type(multiplier) is int, f"the multiplier {multiplier!r} is not a whole number")
+            require(multiplier * row.sign >= 0, "a multiplier has the wrong sign")
+            total -= multiplier * row.limit
         for name, j in self.slab.items():
             if j not in case.closed:
                 slab_price = self.ticks(node["slab_prices"].get(name, 0))
                 require(slab_price >= 0 or j in case.used, f"slab {name!r} has a negative price")
-                earns = self.slab_earns_at_most(
-                    j, slab_price, price, node["rates"].get(name, 0), case
-                )
+                pay = {"count": 0, "value": self.per_unit}
+                for row, multiplier in paid:
+                    pay[row.measure] += multiplier * (j in row.slabs)
+                limit, rate = slab_price - pay["count"], node["rates"].get(name, 0)
+                earns = self.slab_earns_at_most(j, limit, pay["value"], price, rate, case)
                 require(earns, f"slab {name!r} has a pattern that is worth more than its prices")
                 total += slab_price
         if "yard" in node:
@@ -119,16 +159,19 @@ class Checker:
         return total // self.step * self.step
 
     def slab_earns_at_most(
-        self, j: int, limit: int, price: dict[int, int], rate: float, case: Case
+        self, j: int, limit: int, per_unit: int, price: dict[int, int], rate: float, case: Case
     ) -> bool:
+        """Whether `limit` caps its patterns' values, at `per_unit` ticks a unit, less prices."""
+
+        def gain(i: int) -> int:
+            return self.profit[i] * per_unit - price.get(i, 0)
+
         forced, reserved = self.forced_on(j, case), self.colors_on(j, case)
-        limit += self.cost[j] - sum(self.profit[i] - price.get(i, 0) for i in forced)
+        limit += self.cost[j] * per_unit - sum(map(gain, forced))
         room = self.capacity[j] - sum(self.weight[i] for i in forced)
         classes: dict[int, list[Item]] = {}
         for i in self.candidates(j, case) - self.taken(case):
-            classes.setdefault(self.color[i], []).append(
-                (self.weight[i], self.profit[i] - price.get(i, 0))
-            )
+            classes.setdefault(self.color[i], []).append((self.weight[i], gain(i)))
         free = [item for color in reserved for item in classes.pop(color, [])]
         slots = self.instance.max_colors - len(reserved)
         return at_most(limit, free, list(classes.values()), slots, room, rate)
@@ -150,7 +193,8 @@ class Checker:
 
     def slab_traits(self, j: int, case: Case) -> object:
         rules = j in case.used, self.forced_on(j, case), self.colors_on(j, case)
-        return self.capacity[j], self.cost[j], self.candidates(j, case), rules
+        totals = tuple(j in row.slabs for row in case.totals)
+        return self.capacity[j], self.cost[j], self.candidates(j, case), rules, totals
 
     def order_traits(self, i: int, case: Case) -> object:
         slabs = [

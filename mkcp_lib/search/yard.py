@@ -12,7 +12,8 @@ from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Ints, Pattern
 from mkcp_lib.pricing.base import Offer
 from mkcp_lib.pricing.knapsack import Knapsack, best_fills
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.rules import Rules
+from mkcp_lib.search.questions import YARD
 
 
 def price_yard(prices: Ints, rules: Rules, budget: Budget) -> Offer:

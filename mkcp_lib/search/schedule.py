@@ -1,34 +1,28 @@
-"""The two methods that `solve` can run. Each works until its Progress or its Budget stops it."""
+"""The default method. It works until its Progress or its Budget stops it."""
 
 from random import Random
 
-from mkcp_lib.colgen import column_generation
-from mkcp_lib.diving import redive
-from mkcp_lib.exchange import exchange
-from mkcp_lib.heuristics import completed, fill, rounded, rounding
+from mkcp_lib.heuristics import fill, rounded
 from mkcp_lib.instance import Pattern
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.pricing.paper import PaperPricer
-from mkcp_lib.progress import Progress
-from mkcp_lib.relaxation import Relaxation
-from mkcp_lib.root import solve_root
-from mkcp_lib.rules import Rules
-from mkcp_lib.split import split
-from mkcp_lib.tree import Search
+from mkcp_lib.search.diving import redive
+from mkcp_lib.search.exchange import exchange
+from mkcp_lib.search.pricer import SearchPricer, completed
+from mkcp_lib.search.progress import Progress
+from mkcp_lib.search.questions import SearchRules
+from mkcp_lib.search.relaxation import Relaxation
+from mkcp_lib.search.root import solve_root
+from mkcp_lib.search.split import split
+from mkcp_lib.search.tree import Search
 
 SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}  # of the pricing work
 
 
-def paper(progress: Progress, rng: Random) -> None:
-    """The algorithm as published: an empty master, rounding in every round, and no branching."""
-    instance, budget = progress.instance, progress.budget
-    for r in column_generation(instance, PaperPricer(instance, budget), budget=budget):
-        progress.update(list(rounding(instance, r.usage).patterns), r.best)
-
-
 def branch_and_price(progress: Progress, rng: Random) -> None:
     """The root LP, and then trees: one for each group of slabs, or one for them all."""
-    pricer, root = FastPricer(progress.instance, progress.budget), Rules.root(progress.instance)
+    pricer, root = (
+        SearchPricer(progress.instance, progress.budget),
+        SearchRules.root(progress.instance),
+    )
     lp = solve_root(pricer, progress)
     if not lp.last.capped:
         progress.update(completed(pricer, root, rounded(progress.instance, lp.last.usage, 200)))
@@ -40,7 +34,10 @@ def branch_and_price(progress: Progress, rng: Random) -> None:
 
 
 def _search(
-    pricer: FastPricer, progress: Progress, parts: list[tuple[Rules, Relaxation]], rng: Random
+    pricer: SearchPricer,
+    progress: Progress,
+    parts: list[tuple[SearchRules, Relaxation]],
+    rng: Random,
 ) -> None:
     """Share the work among the trees, and between branching and improving the plan."""
     searches = [Search(pricer, rules, lp) for rules, lp in parts]
@@ -90,5 +87,7 @@ def _merged(search: Search, plan: list[Pattern]) -> list[Pattern]:
     robbed = {pattern.slab for pattern in others if not taken.isdisjoint(pattern.orders)}
     kept = search.plan + [pattern for pattern in others if pattern.slab not in robbed]
     if robbed:
-        kept += fill(search.pricer, Rules.root(search.rules.instance).only(robbed).without(kept))
+        kept += fill(
+            search.pricer, SearchRules.root(search.rules.instance).only(robbed).without(kept)
+        )
     return kept

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mkcp_lib.bounds import Bound
-from mkcp_lib.colgen import Round, Stabilisation, column_generation
+from mkcp_lib.colgen import Round, Stabilisation, loop
 from mkcp_lib.instance import MAX_TOTAL, Floats, Pattern
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.search.master import SearchDecomposition, SearchMaster
+from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.questions import YARD, SearchRules
 
 FEW_CANDIDATES = 50  # a slab with no more than this is cheap to price, and may have rivals
 FEW_PAIRS = 200  # an LP with no more order-slab pairs than this is quicker unsteadied
@@ -27,32 +28,26 @@ class Relaxation(NamedTuple):
 
 
 def relax(
-    pricer: FastPricer,
-    rules: Rules,
+    pricer: SearchPricer,
+    rules: SearchRules,
     columns: Iterable[Pattern] = (),
     start: Floats | None = None,
     steady: Stabilisation | None = None,
     enough: Callable[[Round], bool] = lambda _: False,
 ) -> Relaxation:
     """Run column generation to its end, or until `enough` says so."""
-    columns = list(columns)
-    for last in column_generation(
-        pricer.instance,
-        pricer,
-        steady,
-        rules=rules,
-        columns=columns,
-        start=start,
-        budget=pricer.budget,
-    ):
+    columns, steady = list(columns), steady or Stabilisation()
+    master = SearchMaster(rules, steady.caps, pricer.budget)
+    master.add(columns)
+    for last in loop(SearchDecomposition(master, pricer, steady), steady, start):
         columns += last.added
         if enough(last):
             break
     return Relaxation(last, columns)
 
 
-def again(
-    pricer: FastPricer, rules: Rules, before: Relaxation, beat: int, precision: float = 0.1
+def resolve(
+    pricer: SearchPricer, rules: SearchRules, before: Relaxation, beat: int, precision: float = 0.1
 ) -> Relaxation:
     """Solve under new rules, until the bound is down to `beat` or clearly stays above it.
 
@@ -79,7 +74,7 @@ def again(
     return _trimmed(relax(pricer, rules, columns, prices, steady, enough), rules)
 
 
-def at_a_glance(pricer: FastPricer, rules: Rules, before: Relaxation) -> Relaxation:
+def lagrangian_bound(pricer: SearchPricer, rules: SearchRules, before: Relaxation) -> Relaxation:
     """`before` with a bound for these rules, from its prices alone: no master, and no patterns."""
     pricer.budget.start_round()
     prices = pricer.ticks.of_prices(_prices_in_use(before, before.columns))
@@ -88,7 +83,7 @@ def at_a_glance(pricer: FastPricer, rules: Rules, before: Relaxation) -> Relaxat
     return before._replace(last=replace(before.last, best=bound))
 
 
-def with_yard(pricer: FastPricer, rules: Rules, lp: Relaxation, beat: int) -> Relaxation:
+def with_yard(pricer: SearchPricer, rules: SearchRules, lp: Relaxation, beat: int) -> Relaxation:
     """The LP with the yard in it, if the slabs are too full to take a split order whole."""
     instance = rules.instance
     if instance.n_orders > YARD_ORDERS or rules.total_room > YARD_ROOM * np.gcd.reduce(
@@ -122,7 +117,7 @@ def _prices_in_use(lp: Relaxation, columns: list[Pattern]) -> Floats:
     return prices * wanted
 
 
-def _trimmed(lp: Relaxation, rules: Rules) -> Relaxation:
+def _trimmed(lp: Relaxation, rules: SearchRules) -> Relaxation:
     """Keep the columns in use and those with the best reduced costs."""
     most = COLUMNS_KEPT * (len(rules.open_slabs) + 1)
     if len(lp.columns) <= most:

@@ -11,8 +11,8 @@ import numpy as np
 
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Floats, Pattern
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.rules import Rules
+from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.questions import SearchRules
 
 THRIFT = 0.6  # the share of an order's price that a slab minds
 NOISE, FEE, DRIFT, SLACK = 0.15, 0.3, 0.25, 0.5  # each as a multiple of the typical price
@@ -21,7 +21,7 @@ NOBODY = -1
 
 
 def exchange(
-    pricer: FastPricer, rules: Rules, prices: Floats, plan: list[Pattern], rng: Random
+    pricer: SearchPricer, rules: SearchRules, prices: Floats, plan: list[Pattern], rng: Random
 ) -> list[Pattern]:
     """The plan after one chain of exchanges among the open slabs, or the plan as it was."""
     pricer.budget.start_round()

@@ -4,18 +4,17 @@ from typing import Any
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.instance import Instance
-from mkcp_lib.progress import Progress
-from mkcp_lib.rules import YARD
-from mkcp_lib.tree import Node
-
-FORMAT = 1
+from mkcp_lib.search.master import SearchBound
+from mkcp_lib.search.progress import Progress
+from mkcp_lib.search.questions import YARD, Load, Question, Total
+from mkcp_lib.search.tree import Node
 
 
 def certificate(progress: Progress) -> dict[str, Any]:
     """The root's prices, and a tree if it proves more than they do."""
     instance, bound = progress.instance, progress.bound
     written = {
-        "format": FORMAT,
+        "format": 1,
         "instance": instance.label,
         "max_colors": instance.max_colors,
         "value": progress.value / instance.value_scale,
@@ -33,6 +32,7 @@ def certificate(progress: Progress) -> dict[str, Any]:
             for tree in forest
         ]
         written["tree"] = groups[0]["tree"] if len(groups) == 1 else {"split": groups}
+        written["format"] = max(_format(group["tree"]) for group in groups)
     return written
 
 
@@ -42,29 +42,46 @@ def _tree(instance: Instance, node: Node, target: int) -> dict[str, Any]:
         return _leaf(instance, node.evidence)
     if node.branch is None:
         return {"infeasible": True}
-    slabs, orders, color = node.branch
-    question = {
-        "slabs": [instance.slabs[j].name for j in slabs],
-        "orders": [instance.orders[i].name for i in orders],
-        "color": None if color is None else instance.color_names[color],
-    }
     yes, no = node.children
     return {
-        "branch": question,
+        "branch": _question(instance, node.branch),
         "yes": _tree(instance, yes, target),
         "no": _tree(instance, no, target),
     }
+
+
+def _question(instance: Instance, question: Question) -> dict[str, Any]:
+    written: dict[str, Any] = {"slabs": [instance.slabs[j].name for j in question.slabs]}
+    if isinstance(question, Total):
+        limits = {"at_least": question.at_least, "at_most": question.at_most}
+        return written | {"total": question.measure} | limits
+    written["color"] = None if question.color is None else instance.color_names[question.color]
+    if isinstance(question, Load):
+        return written | {"at_least": question.weight + 1, "at_most": question.weight}
+    return written | {"orders": [instance.orders[i].name for i in question.orders]}
+
+
+def _format(tree: Any) -> int:
+    """The oldest format that can hold the tree, so that older releases can check what they know."""
+    nodes = [tree]
+    for node in nodes:
+        if "at_least" in node.get("branch", ()):
+            return 2
+        nodes += [node[answer] for answer in ("yes", "no") if answer in node]
+    return 1
 
 
 def _leaf(instance: Instance, bound: Bound) -> dict[str, Any]:
     scale, orders = bound.ticks.scale, instance.orders
     slabs = {j: instance.slabs[j].name for j in sorted(bound.ceilings) if j != YARD}
     prices = zip(bound.orders.tolist(), bound.order_prices.tolist())
-    leaf = {
+    leaf: dict[str, Any] = {
         "prices": {orders[i].name: price / scale for i, price in prices},
         "slab_prices": {name: bound.ceilings[j] / scale for j, name in slabs.items()},
         "rates": {name: bound.rates[j] for j, name in slabs.items() if bound.rates[j]},
     }
     if YARD in bound.ceilings:
         leaf["yard"] = {"price": bound.ceilings[YARD] / scale, "rate": bound.rates[YARD]}
+    if isinstance(bound, SearchBound) and any(bound.multipliers):
+        leaf["multipliers"] = list(bound.multipliers)
     return leaf

@@ -4,24 +4,24 @@ import numpy as np
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation
-from mkcp_lib.diving import dive
-from mkcp_lib.heuristics import completed, rounded, worth
+from mkcp_lib.heuristics import rounded, worth
 from mkcp_lib.instance import Floats, Pattern
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.progress import Progress
-from mkcp_lib.relaxation import FEW_CANDIDATES, SLACK, SMOOTHING, Relaxation, relax
-from mkcp_lib.rules import Rules
+from mkcp_lib.search.diving import dive
+from mkcp_lib.search.pricer import SearchPricer, completed
+from mkcp_lib.search.progress import Progress
+from mkcp_lib.search.questions import SearchRules
+from mkcp_lib.search.relaxation import FEW_CANDIDATES, SLACK, SMOOTHING, Relaxation, relax
 
 SUBGRADIENT_STEPS = 20
 
 
-def solve_root(pricer: FastPricer, progress: Progress) -> Relaxation:
+def solve_root(pricer: SearchPricer, progress: Progress) -> Relaxation:
     """High prices arise where slabs have little choice, and those slabs are cheap to price.
 
     So they are solved first, alone. The rest are filled greedily, subgradient steps give the
     other orders their small prices, and only then does the whole master start, under low caps.
     """
-    instance, root = pricer.instance, Rules.root(pricer.instance)
+    instance, root = pricer.instance, SearchRules.root(pricer.instance)
 
     def enough(r: Round) -> bool:
         progress.update(None if r.capped else rounded(instance, r.usage, 50), r.best)
@@ -51,10 +51,10 @@ def solve_root(pricer: FastPricer, progress: Progress) -> Relaxation:
 
 
 def _subgradient(
-    pricer: FastPricer, progress: Progress, prices: Floats, guess: float
+    pricer: SearchPricer, progress: Progress, prices: Floats, guess: float
 ) -> tuple[Bound, list[Pattern]]:
     """Move the prices towards excess demand. Returns the best bound, and the patterns met."""
-    instance, ticks, root = pricer.instance, pricer.ticks, Rules.root(pricer.instance)
+    instance, ticks, root = pricer.instance, pricer.ticks, SearchRules.root(pricer.instance)
     patterns: list[Pattern] = []
     bounds: list[Bound] = []
     gap = int(guess * ticks.scale) // 1000

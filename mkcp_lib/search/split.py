@@ -7,20 +7,22 @@ up where one tree would multiply.
 
 from collections import defaultdict
 
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.relaxation import FEW_CANDIDATES, Relaxation, again, at_a_glance
-from mkcp_lib.rules import Rules
+from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.questions import SearchRules
+from mkcp_lib.search.relaxation import FEW_CANDIDATES, Relaxation, lagrangian_bound, resolve
 
 Group = frozenset[int]
 MANY = 30
 
 
-def split(pricer: FastPricer, lp: Relaxation, tolerance: float) -> list[tuple[Rules, Relaxation]]:
+def split(
+    pricer: SearchPricer, lp: Relaxation, tolerance: float
+) -> list[tuple[SearchRules, Relaxation]]:
     """Groups of slabs with their own LPs, none worth more than its share of `lp`; or no groups.
 
     A group may exceed its share by the fraction `tolerance`.
     """
-    instance, root = pricer.instance, Rules.root(pricer.instance)
+    instance, root = pricer.instance, SearchRules.root(pricer.instance)
     share: dict[int, float] = defaultdict(float)
     buyers: dict[int, set[int]] = defaultdict(set)
     priced = lp.last.prices > tolerance * instance.profit + 1 / pricer.ticks.scale
@@ -43,7 +45,7 @@ def split(pricer: FastPricer, lp: Relaxation, tolerance: float) -> list[tuple[Ru
         groups = _joined(groups, frozenset(easy))
     for slabs in set(map(frozenset, buyers.values())):
         groups = _joined(groups, slabs)
-    solved: dict[Group, tuple[Rules, Relaxation]] = {}
+    solved: dict[Group, tuple[SearchRules, Relaxation]] = {}
     while len(groups) > 1 and (waiting := groups - solved.keys()):
         group = min(waiting, key=lambda slabs: (len(slabs), min(slabs)))
         rules = root.only(group)
@@ -58,13 +60,13 @@ def split(pricer: FastPricer, lp: Relaxation, tolerance: float) -> list[tuple[Ru
     return [solved[group] for group in sorted(groups, key=min)] if len(groups) > 1 else []
 
 
-def _alone(pricer: FastPricer, rules: Rules, lp: Relaxation, due: int) -> Relaxation:
+def _alone(pricer: SearchPricer, rules: SearchRules, lp: Relaxation, due: int) -> Relaxation:
     """A group's own LP. A big master is dear, so first see whether the prices at hand will do."""
     if len(rules.open_slabs) > MANY:
-        glance = at_a_glance(pricer, rules, lp)
+        glance = lagrangian_bound(pricer, rules, lp)
         if glance.last.best.units <= due:
             return glance
-    return again(pricer, rules, lp, due, precision=0.5)
+    return resolve(pricer, rules, lp, due, precision=0.5)
 
 
 def _joined(groups: set[Group], slabs: Group) -> set[Group]:

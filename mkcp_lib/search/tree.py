@@ -8,13 +8,13 @@ from itertools import count
 from random import Random
 
 from mkcp_lib.bounds import Bound
-from mkcp_lib.branching import choose_branch
-from mkcp_lib.diving import dive
-from mkcp_lib.heuristics import completed, rounded, worth
+from mkcp_lib.heuristics import rounded, worth
 from mkcp_lib.instance import Pattern
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.relaxation import Relaxation, again, with_yard
-from mkcp_lib.rules import Branch, Rules
+from mkcp_lib.search.branching import choose_branch
+from mkcp_lib.search.diving import dive
+from mkcp_lib.search.pricer import SearchPricer, completed
+from mkcp_lib.search.questions import Question, SearchRules
+from mkcp_lib.search.relaxation import Relaxation, resolve, with_yard
 
 NOTHING = -(10**18)  # the bound of a node that holds no plan
 MAX_DEPTH = 700  # Python could neither write nor read the certificate of a much deeper tree
@@ -24,11 +24,11 @@ MAX_DEPTH = 700  # Python could neither write nor read the certificate of a much
 class Node:
     """The plans that obey `rules`. Its children, yes first, are the two answers to `branch`."""
 
-    rules: Rules
+    rules: SearchRules
     parent: Node | None = field(default=None, repr=False)
     depth: int = 0
     evidence: Bound | None = None
-    branch: Branch | None = None
+    branch: Question | None = None
     children: tuple[Node, ...] = ()
     bound: int = -NOTHING  # the best that this node or its children prove, in 1 / value_scale
 
@@ -44,7 +44,7 @@ class Node:
 class Search:
     """Follows the "yes" branch down to a leaf, then goes on from the best open node."""
 
-    def __init__(self, pricer: FastPricer, rules: Rules, lp: Relaxation):
+    def __init__(self, pricer: SearchPricer, rules: SearchRules, lp: Relaxation):
         self.pricer, self.rules, self.lp = pricer, rules, lp
         self.plan: list[Pattern] = []
         self.value = 0
@@ -74,7 +74,7 @@ class Search:
         node, before = self._next or self._open[0][2:]
         if not node.rules.feasible:
             return False
-        lp = again(self.pricer, node.rules, before, self.value)
+        lp = resolve(self.pricer, node.rules, before, self.value)
         return self.offer(dive(self.pricer, node.rules, lp, self.value, 2, rng) or [])
 
     def step(self) -> bool:
@@ -87,7 +87,7 @@ class Search:
         if not node.rules.feasible:
             node.tighten(NOTHING)
             return False
-        lp = again(pricer, node.rules, before, self.value)
+        lp = resolve(pricer, node.rules, before, self.value)
         if node is self.root and lp.last.best.units > self.value:
             lp = with_yard(pricer, node.rules, lp, self.value)
         if lp.last.best.units < node.bound:

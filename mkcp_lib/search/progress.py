@@ -7,7 +7,7 @@ from mkcp_lib.bounds import Bound
 from mkcp_lib.budget import Budget
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Instance, Pattern
-from mkcp_lib.tree import Node
+from mkcp_lib.search.tree import Node
 
 
 class Snapshot(NamedTuple):

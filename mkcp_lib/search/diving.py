@@ -6,9 +6,9 @@ import numpy as np
 
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Pattern
-from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.relaxation import Relaxation, again
-from mkcp_lib.rules import YARD, Rules
+from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.questions import SearchRules
+from mkcp_lib.search.relaxation import Relaxation, resolve
 
 WHOLE = 0.999
 PRECISION = 0.05
@@ -16,8 +16,8 @@ MOST_SLABS, TRIES = 12, 4  # in one re-dive
 
 
 def dive(
-    pricer: FastPricer,
-    rules: Rules,
+    pricer: SearchPricer,
+    rules: SearchRules,
     lp: Relaxation,
     beat: int = -1,
     tries: int = 1,
@@ -40,7 +40,7 @@ def dive(
         return worth(instance, cut) + rest.last.best_bound * instance.value_scale
 
     while lp.last.best.units > beat - worth(instance, plan):
-        usage = {p: u for p, u in lp.last.usage.items() if p.slab != YARD}
+        usage = lp.last.usage
         whole = [p for p, u in usage.items() if u > WHOLE]
         split = sorted(usage.keys() - whole, key=lambda p: (choice[p.slab], -usage[p], p))
         if not split:
@@ -53,7 +53,7 @@ def dive(
         outcomes = []
         for pattern in split[:tries]:
             cut = [*plan, *whole, pattern]
-            rest = again(
+            rest = resolve(
                 pricer,
                 rules.without(cut),
                 lp,
@@ -79,7 +79,7 @@ def _one_from_each_knot(patterns: list[Pattern]) -> list[Pattern]:
 
 
 def redive(
-    pricer: FastPricer, rules: Rules, lp: Relaxation, plan: list[Pattern], rng: Random
+    pricer: SearchPricer, rules: SearchRules, lp: Relaxation, plan: list[Pattern], rng: Random
 ) -> list[Pattern]:
     """Empty a few slabs that compete for the same orders, and dive on them for a better plan."""
     slabs = _related(rules, plan, rng.randint(2, MOST_SLABS), rng)
@@ -87,12 +87,12 @@ def redive(
     rest = rules.only(slabs).without(kept)
     beat = worth(pricer.instance, plan) - worth(pricer.instance, kept)
     columns = [pattern for pattern in lp.columns if pattern.slab in slabs]
-    lp = again(pricer, rest, lp._replace(columns=columns), beat, PRECISION)
+    lp = resolve(pricer, rest, lp._replace(columns=columns), beat, PRECISION)
     found = dive(pricer, rest, lp, beat, TRIES, rng)
     return plan if found is None else kept + found
 
 
-def _related(rules: Rules, plan: list[Pattern], size: int, rng: Random) -> set[int]:
+def _related(rules: SearchRules, plan: list[Pattern], size: int, rng: Random) -> set[int]:
     """Slabs that are each likely to hold orders which one of the others could use."""
     instance, on = rules.instance, dict(plan)
     chosen = [rng.choice(rules.open_slabs)]

@@ -1,0 +1,94 @@
+"""The search's pricer: the default one, made quicker, and allowed to stop short of the best."""
+
+import numpy as np
+
+from mkcp_lib.budget import Budget
+from mkcp_lib.heuristics import fill
+from mkcp_lib.instance import Floats, Instance, Ints, Pattern
+from mkcp_lib.pricing.base import Offer
+from mkcp_lib.pricing.fast import FastPricer
+from mkcp_lib.pricing.knapsack import Fill, Knapsack, best_fills, is_small, shortlists
+from mkcp_lib.pricing.tables import MAX_ENTRIES, THIN_ENTRIES
+from mkcp_lib.rules import Rules
+from mkcp_lib.search.parts import Parts
+
+OVERHEAD = 100  # what any call costs, as a number of orders looked at
+
+
+class SearchPricer(FastPricer):
+    """Prices slabs with small colours all at once, and remembers each slab's last knapsack.
+
+    A pattern may fall `slack` ticks short of its ceiling. The ceiling is valid all the same.
+    """
+
+    def __init__(self, instance: Instance, budget: Budget | None = None):
+        super().__init__(instance, budget)
+        self.parts = Parts(instance)
+        self.work = 0  # orders looked at: a measure of effort that does not depend on the clock
+        kinds: dict[bytes, int] = {}
+        self._kind = [kinds.setdefault(c.tobytes(), len(kinds)) for c in instance.candidates]
+        self._last: dict[int, tuple[object, list[Fill]]] = {}
+
+    def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
+        gain = self.gains(prices, rules)
+        self.work += OVERHEAD * (5 + len(rules.open_slabs) // 4)  # mostly the master's
+        quick = self.parts.best(gain) if len(rules.open_slabs) > len(self.parts.slabs) / 10 else {}
+        offers = []
+        families: dict[object, list[int]] = {}
+        for j in rules.open_slabs:
+            rule = rules.slabs[j]
+            if j in quick and not (rule.colors or rule.banned):
+                offers.append(self._offer(j, *quick[j], 0.0, prices, rule))
+            else:
+                families.setdefault((self._kind[j], rule), []).append(j)
+        for slabs in families.values():
+            offers += self.offers(slabs, prices, gain, rules, slack)
+        return offers
+
+    def size(self, rules: Rules) -> int:
+        """About the work of one round."""
+        return sum(OVERHEAD + len(self.instance.candidates[j]) for j in rules.open_slabs)
+
+    def offers(
+        self, slabs: list[int], prices: Ints, gain: Ints, rules: Rules, slack: int = 0
+    ) -> list[Offer]:
+        rule, rooms = rules.slabs[slabs[0]], [rules.room(j) for j in slabs]
+        self.work += OVERHEAD + len(self.instance.candidates[slabs[0]])
+        orders, knapsack = self.knapsack(slabs[0], max(rooms), gain, rules)
+        question = (rooms, rule.colors, orders.tobytes(), knapsack.gain.tobytes())
+        asked, fills = self._last.get(slabs[0], (None, []))
+        if asked != question or any(_shortfall(knapsack, fill) > slack for fill in fills):
+            fills = near_fills(knapsack, rooms, self.budget, slack)
+            self._last[slabs[0]] = question, fills
+        return [
+            self._offer(j, orders[fill.chosen].tolist(), fill.ceiling, fill.rate, prices, rule)
+            for j, fill in zip(slabs, fills)
+        ]
+
+
+def near_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int) -> list[Fill]:
+    """Solve the knapsack for each of these capacities, to within `slack` of its ceiling."""
+    if not slack or is_small(knapsack, max(rooms)):
+        return best_fills(knapsack, rooms, budget)
+
+    def near(room: int) -> Fill:
+        for entries in (THIN_ENTRIES, MAX_ENTRIES):  # short lists may be near enough
+            for found in shortlists(knapsack, room, budget, entries):
+                if _shortfall(knapsack, found) <= slack:
+                    return found
+        return found
+
+    fills = {room: near(room) for room in set(rooms)}
+    return [fills[room] for room in rooms]
+
+
+def completed(
+    pricer: SearchPricer, rules: Rules, plan: list[Pattern], prices: Floats | None = None
+) -> list[Pattern]:
+    """The plan, with its unused slabs filled greedily, each to within a hair of its best."""
+    hair = int(np.max(pricer.ticks.profit, initial=0)) // 10_000
+    return plan + fill(pricer, rules.without(plan), prices, slack=hair)
+
+
+def _shortfall(knapsack: Knapsack, found: Fill) -> int:
+    return found.ceiling - sum(map(knapsack.gain.item, found.chosen))
