@@ -10,13 +10,23 @@ from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.rules import Rules
 from mkcp_lib.solution import Solution
 
+GREEDY_STARTS = 200  # each costs one pass over the patterns that rounding leaves
+
+Option = tuple[Pattern, set[int], int]  # a pattern, its rows in the master, and its value
+
 
 def rounding(instance: Instance, usage: Mapping[Pattern, float], steps: int = 10_000) -> Solution:
     """The paper's section 3.3: take the patterns above 0.5, and enumerate what fits beside them.
 
-    The paper's remainder was always small. Should it not be, the best after `steps` steps is kept.
+    The paper's remainder was always small. Should `steps` steps not finish it, we also pack it
+    greedily from several starts, as the authors' code does, and keep the best packing seen.
     """
-    return Solution(instance, rounded(instance, usage, steps))
+    plan, rest = above_half(instance, usage)
+    packing, finished = enumerated(rest, steps)
+    if not finished:
+        others = (_first_fit(rest[k:]) for k in range(min(len(rest), GREEDY_STARTS)))
+        packing = max([packing, *others], key=lambda patterns: worth(instance, patterns))
+    return Solution(instance, plan + packing)
 
 
 def greedy(instance: Instance, prices: Floats | None = None) -> Solution:
@@ -36,21 +46,34 @@ def worth(instance: Instance, patterns: Iterable[Pattern]) -> int:
 
 
 def rounded(instance: Instance, usage: Mapping[Pattern, float], steps: int) -> list[Pattern]:
+    """Rounding at its cheapest: no further starts, and no check of the plan."""
+    plan, rest = above_half(instance, usage)
+    return plan + enumerated(rest, steps)[0]
+
+
+def above_half(
+    instance: Instance, usage: Mapping[Pattern, float]
+) -> tuple[list[Pattern], list[Option]]:
+    """The patterns above 0.5, and the others that fit beside them, most used first."""
     plan: list[Pattern] = []
     taken: set[int] = set()  # the rows in use: order i is i, and slab j is ~j
     rest = []
     for pattern in sorted(usage, key=usage.__getitem__, reverse=True):
         rows = {~pattern.slab, *pattern.orders}
-        if taken.isdisjoint(rows):
-            if (value := instance.units(pattern)) <= 0:
-                continue
+        if taken.isdisjoint(rows) and (value := instance.units(pattern)) > 0:
             if usage[pattern] > 0.5 + TINY:
                 plan.append(pattern)
                 taken |= rows
             else:
                 rest.append((pattern, rows, value))
+    return plan, rest
 
-    # Depth first, so the first plan completed is the greedy one.
+
+def enumerated(rest: list[Option], steps: int) -> tuple[list[Pattern], bool]:
+    """The best packing met in so many steps, and whether the search finished.
+
+    It goes depth first, so the first packing completed is the greedy one.
+    """
     best: tuple[int, list[Pattern]] = (0, [])
     stack = [(rest, *best)]
     for _ in range(steps):
@@ -62,7 +85,16 @@ def rounded(instance: Instance, usage: Mapping[Pattern, float], steps: int) -> l
             (pattern, rows, more), *others = options
             beside = [option for option in others if rows.isdisjoint(option[1])]
             stack += [(others, value, chosen), (beside, value + more, [*chosen, pattern])]
-    return plan + best[1]
+    return best[1], not stack
+
+
+def _first_fit(options: list[Option]) -> list[Pattern]:
+    packing, taken = [], set[int]()
+    for pattern, rows, _ in options:
+        if taken.isdisjoint(rows):
+            packing.append(pattern)
+            taken |= rows
+    return packing
 
 
 def fill(

@@ -1,16 +1,36 @@
-"""The algorithm as published: an empty master, rounding in every round, and no branching."""
+"""The algorithm as published: an empty master, rounding in every round, and no branching.
+
+The paper could not solve mkc7's larger knapsacks. It bounded them by their LP relaxation and
+priced them with heuristics that it does not describe, so there we follow its authors' code: greedy
+filling, and a column for every improvement met on the way. Chapter 10 tries other readings.
+"""
 
 from collections.abc import Iterator
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.budget import Budget
-from mkcp_lib.colgen import column_generation
+from mkcp_lib.colgen import Round, column_generation
 from mkcp_lib.heuristics import rounding
 from mkcp_lib.instance import Instance, Pattern
+from mkcp_lib.pricing.base import Pricer
 from mkcp_lib.pricing.paper import PaperPricer
+from mkcp_lib.solution import Solution
+
+# The paper sets no limit. It enumerates knapsacks of 50 orders, and gives up on one of 66.
+HARD_ORDERS = 50
+ROUNDING_STEPS = 1000  # more seldom find a better plan, and soon take longer than the pricing
+
+
+def published_rounds(
+    instance: Instance, budget: Budget | None = None, pricer: Pricer | None = None
+) -> Iterator[tuple[Round, Solution]]:
+    """Each round, and the plan that it rounds to. Give a `pricer` to try another reading."""
+    pricer = pricer or PaperPricer(instance, budget, hard_orders=HARD_ORDERS)
+    for r in column_generation(instance, pricer, budget=budget):
+        yield r, rounding(instance, r.usage, ROUNDING_STEPS)
 
 
 def published_method(instance: Instance, budget: Budget) -> Iterator[tuple[list[Pattern], Bound]]:
     """Each round's plan, and the best bound so far."""
-    for r in column_generation(instance, PaperPricer(instance, budget), budget=budget):
-        yield list(rounding(instance, r.usage).patterns), r.best
+    for r, plan in published_rounds(instance, budget):
+        yield list(plan.patterns), r.best

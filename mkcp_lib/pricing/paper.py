@@ -1,7 +1,8 @@
-"""Pricing as the paper does it (sections 3.1 and 4): an LP bound, a pool, and colour pairs."""
+"""Pricing as the paper does it: an LP bound (section 3.1), a pool and colour pairs (section 4)."""
 
 from collections import Counter
 from itertools import combinations, islice
+from math import inf
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Floats, Instance, Ints, Pattern
 from mkcp_lib.patterns import color_classes, slab_patterns
 from mkcp_lib.pricing.base import Offer, Ticks
-from mkcp_lib.pricing.knapsack import Knapsack, potentials
+from mkcp_lib.pricing.greedy import greedy_patterns
 from mkcp_lib.pricing.tables import Lists
 from mkcp_lib.rules import Rules
 
@@ -18,6 +19,8 @@ class PaperPricer:
     """Dismisses a slab by its LP bound if it can, or else prices it by pool or by colour pairs.
 
     A slab has a pool if it has at most `pool_orders` candidates and `pool_size` patterns.
+    A slab is hard if some K colours have more than `hard_orders` candidates between them. Its
+    patterns then come from a heuristic, and its ceiling from the LP. By default no slab is hard.
     `used` counts how often each device settled a slab. The paper does not branch, nor does this.
     """
 
@@ -27,9 +30,12 @@ class PaperPricer:
         budget: Budget | None = None,
         pool_orders: int = 50,
         pool_size: int = 20_000,
+        *,
+        hard_orders: float = inf,
     ):
         self.instance, self.budget, self.ticks = instance, budget or Budget(), Ticks(instance)
         self.pool_orders, self.pool_size = pool_orders, pool_size
+        self.hard = {j for j in range(instance.n_slabs) if self._largest_knapsack(j) > hard_orders}
         self.used: Counter[str] = Counter()
         self._pools: dict[int, tuple[list[Pattern], Ints, Ints] | None] = {}
 
@@ -40,23 +46,33 @@ class PaperPricer:
         offers = []
         for j in rules.open_slabs:
             self.budget.check()
-            device, offer = "LP bound", self.by_lp_bound(j, gain)
-            if offer.ceiling > slab_prices[j]:
-                pooled = self.by_pool(j, gain)
-                device = "pool" if pooled else "colour pairs"
-                offer = pooled or self.by_color_pairs(j, gain)
+            bound = self.by_lp_bound(j, gain)
+            if bound.ceiling <= slab_prices[j]:
+                device, found = "LP bound", [bound]
+            elif j in self.hard:
+                patterns = self.by_greedy(j, gain, slab_prices[j])
+                device, found = "greedy", [bound._replace(pattern=p) for p in patterns] or [bound]
+            elif pooled := self.by_pool(j, gain):
+                device, found = "pool", [pooled]
+            else:
+                device, found = "colour pairs", [self.by_color_pairs(j, gain)]
             self.used[device] += 1
-            offers.append(offer)
+            offers += found
         return offers
 
     def by_lp_bound(self, slab: int, gain: Ints) -> Offer:
-        """No pattern, only a ceiling."""
+        """No pattern, only a ceiling: the LP relaxation of (8)-(11), on the orders that fit."""
         instance = self.instance
         room, orders = instance.capacity.item(slab), instance.candidates[slab]
         orders = orders[(gain[orders] > 0) & (instance.weight[orders] <= room)]
         data = instance.weight[orders], gain[orders], instance.color[orders]
-        bound, rate, _ = potentials(Knapsack(*data, instance.max_colors), room)
+        bound, rate = knapsack_lp(*data, instance.max_colors, room)
         return self._offer(slab, [], int(bound), rate)
+
+    def by_greedy(self, slab: int, gain: Ints, slab_price: float) -> list[Pattern]:
+        """Some patterns with a positive reduced cost, if the heuristic finds any. Best last."""
+        to_beat = self.ticks.cost.item(slab) + slab_price
+        return greedy_patterns(self.instance, slab, gain, to_beat)
 
     def by_pool(self, slab: int, gain: Ints) -> Offer | None:
         """The best of the slab's stored patterns, or None if it has no pool."""
@@ -103,6 +119,10 @@ class PaperPricer:
             return self._offer(slab, chosen, best)
         return self.by_lp_bound(slab, gain)._replace(pattern=Pattern(slab, tuple(sorted(chosen))))
 
+    def _largest_knapsack(self, slab: int) -> int:
+        sizes = sorted(map(len, color_classes(self.instance, slab).values()))
+        return sum(sizes[-self.instance.max_colors :])
+
     def _pool(self, slab: int) -> tuple[list[Pattern], Ints, Ints] | None:
         if len(self.instance.candidates[slab]) > self.pool_orders:
             return None
@@ -114,3 +134,38 @@ class PaperPricer:
 
     def _offer(self, slab: int, orders: list[int], gain: int, rate: float = 0.0) -> Offer:
         return Offer(Pattern(slab, tuple(sorted(orders))), gain - self.ticks.cost.item(slab), rate)
+
+
+def knapsack_lp(weight: Ints, gain: Ints, color: Ints, k: int, room: int) -> tuple[float, float]:
+    """The LP value of a knapsack that takes k colours, and the dual value of its weight limit.
+
+    Charge a rate for weight in place of the limit, and the best choice is plain: the k colours
+    whose orders have the most surplus. The LP mixes two such choices, one that fits and one that
+    does not. The slope between them is the next rate to try, until no choice lies above that line.
+    """
+    _, color = np.unique(color, return_inverse=True)
+
+    def best_at(rate: float) -> tuple[int, int, float]:
+        """The best choice's weight and gain, and the bound that this rate gives."""
+        surplus = np.maximum(gain - rate * weight, 0)
+        earned = np.bincount(color, surplus)
+        kept = np.zeros(len(earned), bool)
+        kept[earned.argsort()[-k:]] = True
+        chosen = kept[color] & (surplus > 0)
+        bound = (rate * room + earned[kept].sum()) * (1 + 1e-12)  # covers float error
+        return int(weight[chosen].sum()), int(gain[chosen].sum()), float(bound)
+
+    light_weight, light_gain = 0, 0
+    heavy_weight, heavy_gain, bound = best_at(0.0)
+    if heavy_weight <= room:
+        return bound, 0.0
+    while True:
+        rise, run = heavy_gain - light_gain, heavy_weight - light_weight
+        rate = max(rise / run, 0.0)
+        w, g, bound = best_at(rate)
+        if (g - light_gain) * run <= (w - light_weight) * rise:
+            return bound, rate
+        if w <= room:
+            light_weight, light_gain = w, g
+        else:
+            heavy_weight, heavy_gain = w, g
