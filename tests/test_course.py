@@ -3,7 +3,9 @@ import subprocess
 import sys
 from base64 import b64decode
 from io import BytesIO
+from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 from IPython.core.formatters import DisplayFormatter
@@ -52,6 +54,38 @@ def test_a_plan_is_drawn_to_scale():
 
 def test_an_empty_plan_can_be_drawn():
     assert plots.png(plots.plan(Solution(Instance([], [])))).startswith(b"\x89PNG")
+
+
+def test_the_masters_picture_names_each_column_and_shows_its_reduced_cost():
+    rounds = list(column_generation(TOY))[:2]
+    ax, columns, now = plots.master(TOY, rounds), rounds[0].added + rounds[1].added, rounds[1]
+    names = [label.get_text().replace("\n", ": ") for label in ax.child_axes[0].get_xticklabels()]
+    assert names == [TOY.describe(pattern) for pattern in columns]
+    for p, label in zip(columns, ax.get_xticklabels(), strict=True):
+        paid = now.slab_prices[p.slab] + now.prices[list(p.orders)].sum()
+        assert float(label.get_text().split()[1]) == pytest.approx(TOY.value(p) - paid, abs=0.01)
+
+
+@pytest.mark.parametrize("target", [None, 38.9999])
+def test_no_distance_is_off_the_scale(target):
+    rounds = list(column_generation(TOY))
+    ax = plots.distances(rounds, target=target)
+    low, high = ax.get_ylim()
+    bounds, _, values = (line.get_ydata() for line in ax.lines[:3])
+    assert bounds == pytest.approx([r.bound - (target or 39) for r in rounds])
+    assert low < min(values) == pytest.approx(-(target or 39)) and high > max(bounds)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trees_boxes_never_overlap(seed):
+    tree = nx.bfs_tree(nx.random_labeled_tree(1 + 5 * seed, seed=seed), 0)
+    questions = ["B on S1?", "are S1, S2, S3 and $5 {slab} together worth at least 1184.005?"]
+    for node in tree:
+        tree.nodes[node].update(label=f"bound 39\n{questions[node % 2]}", visit=node + 1)
+    ax = plots.tree(tree)
+    plots.png(ax)
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_text().startswith("bound")]
+    assert len(boxes) == len(tree) and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
 def test_coursework_comes_with_a_key(tmp_path):

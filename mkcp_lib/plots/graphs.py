@@ -1,6 +1,7 @@
 """Graphs, drawn with NetworkX."""
 
 from collections.abc import Collection, Hashable, Mapping
+from statistics import fmean
 from textwrap import fill
 from typing import Any
 
@@ -50,21 +51,16 @@ def tree(
 
     A node may also have a "visit", its turn in the search, and a "note" to print below it.
     """
-    place: dict[Hashable, tuple[float, float]] = {}
-    root = next(node for node, parents in graph.in_degree if parents == 0)
-    depth, leaves = nx.shortest_path_length(graph, root), 0
-    for node in nx.dfs_postorder_nodes(graph, root):
-        below = [place[child][0] for child in graph[node]]
-        place[node] = (sum(below) / len(below) if below else leaves, -depth[node])
-        leaves += not below
+    place = _tidy(graph)
+    across, down = zip(*place.values())
+    left, right, levels = min(across) - 0.5, max(across) + 0.5, 1 - min(down)
     labels = {node: _wrapped(label) for node, label in graph.nodes(data="label", default="")}
     notes = {node: _wrapped(note) for node, note in graph.nodes(data="note") if note}
     texts = [text.split("\n") for text in (*labels.values(), *notes.values())]
-    # In inches: each leaf needs room for the widest line, and each level for the tallest box.
-    across = 0.45 + 0.075 * max(len(line) for lines in texts for line in lines)
-    down = 0.6 + 0.16 * max(map(len, texts))
-    levels = max(depth.values()) + 1
-    ax = axes(title=title, size=(max(6, leaves * across), 0.5 + levels * down), ax=ax)
+    # In inches: a node needs room for the widest line, and a level for the tallest box.
+    width = 0.4 + 0.07 * max(len(line) for lines in texts for line in lines)
+    height = 0.6 + 0.16 * max(map(len, texts))
+    ax = axes(title=title, size=(max(5, (right - left) * width), 0.5 + levels * height), ax=ax)
     nx.draw_networkx_edges(graph, place, edge_color=GREY, arrows=False, ax=ax)
     for a, b, label in graph.edges(data="label", default=""):
         middle = [(p + q) / 2 for p, q in zip(place[a], place[b])]
@@ -78,8 +74,26 @@ def tree(
         if node in notes:
             beside.update(ha="center", va="top", style="italic", parse_math=False)
             ax.annotate(notes[node], (0.5, 0), (0, -6), **beside)
-    ax.set(xlim=(-0.5, leaves - 0.5), ylim=(0.4 - levels, 0.4))
+    ax.set(xlim=(left, right), ylim=(0.4 - levels, 0.4))
     return ax
+
+
+def _tidy(graph: nx.DiGraph) -> dict[Hashable, tuple[float, float]]:
+    """Places with each parent above the middle of its children, and neighbours 1 or more apart."""
+    root = next(node for node, parents in graph.in_degree if parents == 0)
+    depth = nx.shortest_path_length(graph, root)
+    subtrees: dict[Hashable, dict[Hashable, float]] = {}
+    for node in nx.dfs_postorder_nodes(graph, root):
+        x: dict[Hashable, float] = {}
+        for child in graph[node]:  # push each subtree just clear of those on its left
+            edge = {depth[other]: x[other] for other in sorted(x, key=x.__getitem__)}
+            below = subtrees.pop(child)
+            needs = (edge[depth[n]] + 1 - below[n] for n in below if depth[n] in edge)
+            shift = max(needs, default=0)
+            x |= {n: below[n] + shift for n in below}
+        x[node] = fmean([x[child] for child in graph[node]] or [0])
+        subtrees[node] = x
+    return {node: (across, -depth[node]) for node, across in subtrees[root].items()}
 
 
 def _wrapped(text: object) -> str:
