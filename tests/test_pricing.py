@@ -1,4 +1,5 @@
 import random
+from functools import partial
 from itertools import combinations
 from unittest.mock import patch
 
@@ -11,12 +12,14 @@ from oracles import instances, real, seeded, subsets
 from mkcp_lib import Instance, Order, Pattern, Slab, Solution
 from mkcp_lib.budget import Budget
 from mkcp_lib.patterns import count_patterns, slab_patterns
-from mkcp_lib.pricing import knapsack
+from mkcp_lib.pricing import knapsack, tables
 from mkcp_lib.pricing.base import Ticks
 from mkcp_lib.pricing.fast import FastPricer, best_pattern
 from mkcp_lib.pricing.paper import PaperPricer
 from mkcp_lib.rules import Branch
-from mkcp_lib.search.pricer import SearchPricer, near_fills
+from mkcp_lib.search import knapsack as search_knapsack
+from mkcp_lib.search.knapsack import near_fills
+from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.questions import SearchRules as Rules
 from mkcp_lib.search.yard import price_yard
 
@@ -161,11 +164,35 @@ def test_shortlists_lose_nothing(seed, stretch):
         assert gain <= best <= fill.ceiling <= gain + slack
 
 
+@pytest.mark.parametrize("stretch", [1, 10**6])
+def test_the_pruned_sweep_matches_brute_force(stretch, monkeypatch):
+    monkeypatch.setattr(search_knapsack, "is_small", lambda *_: False)
+    monkeypatch.setattr(search_knapsack, "FIRST_SHORTLIST", 3)
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        n, slots, slack = rng.integers(1, 12), seed % 4 + 1, int(rng.choice([0, 0, 3, 20]))
+        weight, color = rng.integers(1, 15, n), rng.integers(-(seed % 2), 6, n)
+        gain = weight * rng.integers(0, 5) + rng.integers(1, 9, n)
+        weight, room = weight * stretch - color % 2 * (stretch > 1), rng.integers(40) * stretch
+        choices = np.arange(2**n)[:, None] >> np.arange(n) & 1
+        colors = (choices @ (color[:, None] == np.arange(6)) > 0).sum(axis=1)
+        gains = np.where((choices @ weight <= room) & (colors <= slots), choices @ gain, -1)
+
+        problem = knapsack.Knapsack(weight, gain, color, slots)
+        (fill,) = near_fills(problem, [int(room)], Budget(), slack)
+        found = gains[sum(2**i for i in fill.chosen)]
+        assert len(set(fill.chosen)) == len(fill.chosen)
+        assert 0 <= found <= gains.max() <= fill.ceiling <= found + slack, seed
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_thinned_lists_still_give_a_pattern_and_a_ceiling(seed, monkeypatch):
-    monkeypatch.setattr(knapsack, "MAX_ENTRIES", 50)
+@pytest.mark.parametrize("solver", [knapsack.best_fills, partial(near_fills, slack=0)])
+def test_thinned_lists_still_give_a_pattern_and_a_ceiling(seed, solver, monkeypatch):
+    monkeypatch.setattr(tables, "MAX_ENTRIES", 50)
+    monkeypatch.setattr(tables, "MAX_LABELS", 50)
+    monkeypatch.setattr(tables, "THIN_ENTRIES", 500)
     problem, room = large_knapsack(seed), 20_000
-    (fill,) = knapsack.best_fills(problem, [room], Budget())
+    (fill,) = solver(problem, [room], Budget())
     assert problem.weight[fill.chosen].sum() <= room
     assert 0.99 * fill.ceiling <= problem.gain[fill.chosen].sum() <= textbook(problem, room)
     assert textbook(problem, room) <= fill.ceiling

@@ -5,7 +5,10 @@ valid bound, so rounding the LP's prices to ticks loses next to nothing, and all
 exact.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -26,6 +29,12 @@ class Ticks:
         values = np.append(instance.profit_units, instance.cost_units)
         self.step = int(np.gcd.reduce(values)) or 1
 
+    def subset(self, orders: Ints, slabs: Ints) -> Ticks:
+        """The same ticks, for an instance of just these orders and slabs."""
+        part = copy(self)
+        part.profit, part.cost = self.profit[orders], self.cost[slabs]
+        return part
+
     def of_prices(self, prices: Floats, required: Iterable[int] = ()) -> Ints:
         """Prices in ticks. Only an order that must be served may have a negative one."""
         prices, ticks = np.asarray(prices, float), np.zeros(len(self.profit), np.int64)
@@ -41,7 +50,7 @@ class Ticks:
 class Offer(NamedTuple):
     """A slab's best pattern, and a ceiling on what any of its patterns earns after prices.
 
-    The ceiling is in ticks. `rate` is the charge for weight that the LP bound used, if any.
+    The ceiling is in ticks. `rate` is the charge for weight that shortlisted the orders, if any.
     """
 
     pattern: Pattern

@@ -8,11 +8,13 @@ from mkcp_lib.rules import Rules, SlabRules
 
 
 class FastPricer:
-    """Prices each slab exactly, by dynamic programming on the orders that its LP bound leaves."""
+    """Prices each slab exactly, by dynamic programming on a shortlist of its orders."""
 
-    def __init__(self, instance: Instance, budget: Budget | None = None):
+    def __init__(
+        self, instance: Instance, budget: Budget | None = None, ticks: Ticks | None = None
+    ):
         self.instance, self.budget = instance, budget or Budget()
-        self.ticks = Ticks(instance)
+        self.ticks = ticks or Ticks(instance)
 
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
         gain = self.gains(prices, rules)
@@ -35,6 +37,7 @@ class FastPricer:
 
     def knapsack(self, slab: int, room: int, gain: Ints, rules: Rules) -> tuple[Ints, Knapsack]:
         """The orders that the slab is free to choose and could gain from, and their knapsack."""
+        self.budget.check()
         instance, rule = self.instance, rules.slabs[slab]
         orders = instance.candidates[slab]
         orders = orders[(gain[orders] > 0) & (instance.weight[orders] <= room)]

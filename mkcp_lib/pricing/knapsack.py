@@ -1,13 +1,12 @@
 """One slab's pricing problem, (8)-(11): a knapsack that takes only so many colours.
 
 Dynamic programming solves it, one colour after another, in a layer for each number of colours.
-The LP bound decides first which orders are worth putting through the tables.
+A bound from a rate for weight decides first which orders are worth putting through the tables.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -15,12 +14,16 @@ import numpy as np
 
 from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Floats, Ints
-from mkcp_lib.pricing.tables import MAX_ENTRIES, Lists, Tables
+from mkcp_lib.pricing.tables import MAX_ENTRIES, Lists, Tables, suits_tables
 
 FREE = -1  # the colour of orders that take up none of the slots
-MAX_WORK = 1 << 30  # table entries for one slab; past it, the LP bound stands in
-SMALL_WORK = 1 << 20  # below this, the LP bound costs more than it saves
-FEW_CHOICES = 200  # up to this many, listing them all is quicker than any table
+
+# Each of these chooses between two ways to the same answer, except the last two.
+FEW_ORDERS, FEW_CHOICES = 16, 200  # up to these, listing every choice is quicker than any table
+SMALL_WORK = 1 << 20  # table entries; below this, a shortlist costs more than it saves
+FIRST_SHORTLIST = 32  # orders; more make a second, longer shortlist rarer, and the first dearer
+# Past these a slab takes too much time and memory, so its ceiling is the rate's bound.
+MAX_WORK, MAX_SHORTLIST = 1 << 30, 1 << 16  # table entries, and orders
 
 
 class Knapsack(NamedTuple):
@@ -45,47 +48,70 @@ class Fill(NamedTuple):
 
 def best_fills(knapsack: Knapsack, rooms: list[int], budget: Budget) -> list[Fill]:
     """Solve the knapsack for each of these capacities."""
-    n = len(knapsack.weight)
-    if n <= 16 and len(rooms) == 1 and (fill := _by_listing(knapsack, rooms[0])):
+    few = len(knapsack.weight) <= FEW_ORDERS and len(rooms) == 1
+    if few and (fill := _by_listing(knapsack, rooms[0])):
         return [fill]
-    if is_small(knapsack, max(rooms)):
-        choices, _ = _program(knapsack, rooms, budget, MAX_ENTRIES)
-        return [Fill(chosen, sum(map(knapsack.gain.item, chosen))) for chosen in choices]
-    fills = {room: list(shortlists(knapsack, room, budget, MAX_ENTRIES))[-1] for room in set(rooms)}
-    return [fills[room] for room in rooms]
+    distinct = list(set(rooms))
+    if is_small(knapsack, rooms):
+        choices, _ = _program(knapsack, distinct, budget)
+        fills = [Fill(chosen, sum(map(knapsack.gain.item, chosen))) for chosen in choices]
+    else:
+        fills = [_shortlisted(knapsack, room, budget) for room in distinct]
+    return list(map(dict(zip(distinct, fills)).__getitem__, rooms))
 
 
-def is_small(knapsack: Knapsack, room: int) -> bool:
-    """Whether it is quicker to put every order through the tables than to shortlist them."""
-    return len(knapsack.weight) <= 16 or len(knapsack.weight) * room <= SMALL_WORK
+def is_small(knapsack: Knapsack, rooms: list[int]) -> bool:
+    """Whether one table of all the orders, for all the rooms, beats a shortlist for each room."""
+    n, room = len(knapsack.weight), max(rooms)
+    if n <= FEW_ORDERS:
+        return True
+    cheap = room < MAX_ENTRIES and n * room <= SMALL_WORK * len(set(rooms))
+    return cheap and n <= longest_shortlist(knapsack, room)
 
 
-def potentials(knapsack: Knapsack, room: int) -> tuple[float, float, Floats]:
-    """The LP bound, the rate that gives it, and a bound on the choices that hold each order.
+def longest_shortlist(knapsack: Knapsack, room: int) -> int:
+    """How many orders the tables can afford. Each enters a layer for every colour but the last."""
+    binds = (
+        knapsack.slots > 2 and np.count_nonzero(np.bincount(knapsack.color + 1)) > knapsack.slots
+    )
+    layers = knapsack.slots - 1 if binds else 1
+    affordable = MAX_WORK // (min(room + 1, MAX_ENTRIES) * layers)
+    return min(max(affordable, FIRST_SHORTLIST), MAX_SHORTLIST)
+
+
+def potentials(
+    knapsack: Knapsack, room: int, budget: Budget | None = None
+) -> tuple[float, float, Floats]:
+    """A bound on every choice, the rate that gives it, and a bound on those that hold each order.
 
     Charge any `rate` for weight in place of the capacity. A colour then earns its orders' positive
-    surpluses, so the room's worth at that rate plus the best colours' earnings is a bound.
+    surpluses, so the room's worth at that rate plus the best colours' earnings is a bound. Only
+    the orders' own gains per unit of weight are tried as rates, so it may lie above the LP's.
     """
     weight, gain, color, slots = knapsack
+    budget = budget or Budget()
     present = np.bincount(color + 1, minlength=1) > 0
     present[0] = True
     index, n = present.cumsum()[color + 1] - 1, int(present.sum())  # FREE is 0
     kth = max(n - 1 - slots, 0)
 
-    def best_colors(rate: float) -> tuple[Any, Any, Any]:
-        surplus = gain - rate * weight
-        earned = np.bincount(index, np.maximum(surplus, 0), n).astype(float)
-        return surplus, earned, 1 + earned[1:].argsort()[kth:]
-
-    def fits(rate: float) -> bool:
-        best = best_colors(rate)[2]
-        load = np.bincount(index, weight * (ratio > rate), n)
-        return load[0] + load[best].sum() <= room
-
+    # Only the orders whose ratio is above the rate earn anything, and they come first.
     ratio = gain / weight
-    rates = np.sort(np.append(ratio, 0.0))
-    rate = float(rates[bisect_left(rates, True, key=fits)])
-    surplus, earned, best = best_colors(rate)
+    by_ratio = np.argsort(-ratio)
+    rates = np.append(ratio[by_ratio], 0.0)
+    counts = np.flatnonzero(np.diff(rates, prepend=np.inf))[::-1]  # of such orders, for each rate
+    colors, weights, gains = index[by_ratio], weight[by_ratio] * 1.0, gain[by_ratio] * 1.0
+
+    def fits(count: int) -> bool:
+        budget.check()
+        load = np.bincount(colors[:count], weights[:count], n)
+        earned = np.bincount(colors[:count], gains[:count], n) - rates[count] * load
+        return load[0] + load[1:][earned[1:].argsort()[kth:]].sum() <= room
+
+    rate = float(rates[counts[bisect_left(counts, True, key=fits)]])
+    surplus = gain - rate * weight
+    earned = np.bincount(index, np.maximum(surplus, 0), n).astype(float)
+    best = 1 + earned[1:].argsort()[kth:]
     bound = (rate * room + earned[0] + earned[best].sum()) * (1 + 1e-12)  # covers float error
     displaced = np.maximum(earned[best].min(initial=np.inf) - earned, 0)
     displaced[0] = 0
@@ -108,33 +134,27 @@ def _by_listing(knapsack: Knapsack, room: int) -> Fill | None:
     return Fill(chosen, gain)
 
 
-def shortlists(knapsack: Knapsack, room: int, budget: Budget, entries: int) -> Iterator[Fill]:
-    """Solve on the most promising orders, and on more until none left out could do better.
-
-    The first fill is empty, with the LP bound for its ceiling. The last is the best.
-    """
-    bound, rate, potential = potentials(knapsack, room)
-    yield Fill([], int(bound), rate)
+def _shortlisted(knapsack: Knapsack, room: int, budget: Budget) -> Fill:
+    """Solve on the most promising orders, and on more until none left out could do better."""
+    bound, rate, potential = potentials(knapsack, room, budget)
     bulk = np.bincount(knapsack.color + 1, knapsack.weight)[knapsack.color + 1]
     ranking = np.lexsort((-bulk, -potential))  # among equals, colours with much to choose from
     ranking = ranking[knapsack.weight[ranking] <= room]
-    size, most = 32, MAX_WORK // min(room + 1, MAX_ENTRIES)
+    size, most = FIRST_SHORTLIST, longest_shortlist(knapsack, room)
     while True:
         shortlist = ranking[:size]
-        (chosen,), exact = _program(knapsack.subset(shortlist), [room], budget, entries)
+        (chosen,), exact = _program(knapsack.subset(shortlist), [room], budget)
         chosen = shortlist[chosen].tolist()
         gain = sum(map(knapsack.gain.item, chosen))
-        ceiling = potential[ranking[size:]].max(initial=gain) if exact else bound
-        yield Fill(chosen, int(ceiling), rate)
+        if not exact:
+            return Fill(chosen, int(bound), rate)
         needed = int(np.count_nonzero(potential[ranking] >= gain + 1))
-        if not exact or size >= min(needed, most):
-            return
+        if size >= min(needed, most):
+            return Fill(chosen, int(potential[ranking[size:]].max(initial=gain)), rate)
         size = min(needed, 4 * size, most)
 
 
-def _program(
-    knapsack: Knapsack, rooms: list[int], budget: Budget, entries: int
-) -> tuple[list[list[int]], bool]:
+def _program(knapsack: Knapsack, rooms: list[int], budget: Budget) -> tuple[list[list[int]], bool]:
     """The best choice for each room, and whether they are sure to be the best."""
     classes: dict[int, list[int]] = {}
     for i, color in enumerate(knapsack.color.tolist()):
@@ -145,9 +165,8 @@ def _program(
         free, colors, slots = list(range(len(knapsack.weight))), [], 0
     step = int(np.gcd.reduce(knapsack.weight)) or 1
     top = min(max(rooms), int(knapsack.weight.sum())) // step
-    dense = top < min(MAX_ENTRIES, 4096 << min(len(knapsack.weight), 8))
     data = knapsack.weight // step, knapsack.gain, top, budget
-    method: Any = Tables(*data) if dense else Lists(*data, entries)
+    method: Any = Tables(*data) if suits_tables(len(knapsack.weight), top) else Lists(*data)
 
     # layers[k] is the best with at most k of the colours so far. The two largest colours go first
     # and last, where they enter one layer only.

@@ -14,10 +14,17 @@ import numpy as np
 from mkcp_lib.budget import Budget
 from mkcp_lib.instance import Ints
 
+# Longer tables and lists stay exact on finer weights, and cost time and memory in proportion.
 MAX_ENTRIES = 1 << 18  # in one table or list
-THIN_ENTRIES = 1 << 13
+MAX_LABELS = 1 << 24  # in all the lists of one knapsack
+THIN_ENTRIES = 1 << 13  # in a list that has outgrown either; fewer give a worse choice, sooner
 
 Table = tuple[Ints, tuple | None]
+
+
+def suits_tables(orders: int, top: int) -> bool:
+    """Whether tables beat lists. A list of few orders is short, but its entries cost more."""
+    return top < min(MAX_ENTRIES, 4096 << min(orders, 8))
 
 
 class Tables:
@@ -45,6 +52,7 @@ class Tables:
         return np.maximum(a[0], b[0]), (np.packbits(b[0] > a[0]).tobytes(), None, b[1], a[1])
 
     def choice(self, table: Table, room: int) -> list[int]:
+        self.budget.check()
         chosen, trail = [], table[1]
         while trail:
             bits, i, if_set, otherwise = trail
@@ -68,7 +76,8 @@ class Points(NamedTuple):
 class Lists:
     """Only the undominated choices, so the weights may be as fine or as large as they like.
 
-    A list that outgrows `most` entries is thinned from then on, and `exact` turns false.
+    A list that outgrows `most` entries keeps the best in each range of weights, and `exact` turns
+    false.
     """
 
     def __init__(self, weight: Ints, gain: Ints, top: int, budget: Budget, most: int = MAX_ENTRIES):
@@ -95,8 +104,11 @@ class Lists:
         keep = weight.argsort(kind="stable")
         record = np.maximum.accumulate(gain[keep])
         keep = keep[np.append(True, record[1:] > record[:-1])]
-        self.exact &= len(keep) <= self.most + 1
-        cell = weight[keep] if self.exact else -(-weight[keep] // (self.top // THIN_ENTRIES + 1))
+        cell = weight[keep]
+        if len(keep) > self.most + 1 or self.first_label[-1] > MAX_LABELS:
+            self.exact, self.most = False, min(self.most, THIN_ENTRIES)
+            # Cells of equal width would keep weights that miss most exact fills by the same amount.
+            cell = np.ceil(np.sqrt(cell / self.top) * self.most)
         keep = keep[np.append(cell[1:] > cell[:-1], True)]
         return Points(weight[keep], gain[keep], label[keep])
 

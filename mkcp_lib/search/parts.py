@@ -8,33 +8,38 @@ import numpy as np
 
 from mkcp_lib.instance import Instance, Ints
 
+# A part costs a little in every round, so past these a slab is quicker by dynamic programming.
 MAX_CLASS = 8  # orders of one colour on one slab
 MAX_PARTS = 4_000  # on one slab
+MAX_TOTAL_PARTS = 250_000  # on all slabs; it bounds the memory, and the time between budget checks
 
 
 class Parts:
-    """The parts of every slab that has few enough, sorted by slab and weight."""
+    """The parts of the slabs that have fewest, sorted by slab and weight. Twins share theirs."""
 
     def __init__(self, instance: Instance):
-        slab = np.repeat(np.arange(instance.n_slabs), [len(c) for c in instance.candidates])
-        order = np.concatenate([*instance.candidates, np.zeros(0, np.int64)])
+        twins = _twins_worth_trying(instance)
+        lists = [instance.candidates[j] for j in twins]
+        slab = np.repeat(np.array(list(twins), np.int64), list(map(len, lists)))
+        order = np.concatenate([*lists, np.zeros(0, np.int64)])
         fits = instance.weight[order] <= instance.capacity[slab]
         key = slab[fits] * len(instance.color_names) + instance.color[order[fits]]
         by_class = key.argsort(kind="stable")
         slab, order = slab[fits][by_class], order[fits][by_class]
         _, first, size = np.unique(key[by_class], return_index=True, return_counts=True)
         subsets = np.where(size <= MAX_CLASS, 2.0 ** np.minimum(size, MAX_CLASS), np.inf)
-        small = np.bincount(slab[first], subsets, instance.n_slabs) <= MAX_PARTS
-        self.slabs: list[int] = np.flatnonzero(small & (instance.max_colors <= 2)).tolist()
+        counts = np.bincount(slab[first], subsets, instance.n_slabs)[list(twins)]
+        fewest = counts.argsort(kind="stable")
+        small = (counts[fewest] <= MAX_PARTS) & (counts[fewest].cumsum() <= MAX_TOTAL_PARTS)
+        listed = np.sort(np.array(list(twins), np.int64)[fewest[small]])
+        self._twins = [twins[j] for j in listed.tolist()]
+        self.slabs: list[int] = sorted(j for slabs in self._twins for j in slabs)
 
         # Every part is a row of orders, padded with a dummy that weighs and gains nothing.
         self.dummy = instance.n_orders
-        ours = np.isin(slab[first], self.slabs)
+        ours = np.isin(slab[first], listed)
         width = int(size[ours].max(initial=1))
-        owners, rows = (
-            [np.array(self.slabs, np.int64)],
-            [np.full((len(self.slabs), width), self.dummy)],
-        )
+        owners, rows = [listed], [np.full((len(listed), width), self.dummy)]
         for n in np.unique(size[ours]):
             starts = first[ours & (size == n)]
             bits = np.arange(1, 2**n)[:, None] >> np.arange(width) & 1
@@ -47,7 +52,7 @@ class Parts:
         keep = keep[weight[keep] <= instance.capacity[slab[keep]]]
         self.slab, self.members, weight = slab[keep], members[keep].T.copy(), weight[keep]
         self.color = np.append(instance.color, -1)[self.members.min(axis=0)]
-        self.starts = self.slab.searchsorted(self.slabs)
+        self.starts = self.slab.searchsorted(listed)
 
         # The last part of the same slab that is light enough to be a partner.
         offset = (np.cumsum(instance.capacity + 1) - instance.capacity)[self.slab]
@@ -82,7 +87,22 @@ class Parts:
         (winners,) = np.nonzero(total == np.repeat(top, np.diff(self.starts, append=len(total))))
         winners = winners[winners.searchsorted(self.starts)]
         chosen = np.vstack([self.members[:, winners], self.members[:, partner[winners]]])
-        return {
-            j: ([i for i in orders if i != self.dummy], best)
-            for j, orders, best in zip(self.slabs, chosen.T.tolist(), top.tolist())
-        }
+        best = {}
+        for slabs, orders, gained in zip(self._twins, chosen.T.tolist(), top.tolist()):
+            best.update(dict.fromkeys(slabs, ([i for i in orders if i != self.dummy], gained)))
+        return best
+
+
+def _twins_worth_trying(instance: Instance) -> dict[int, list[int]]:
+    """Slabs with the same weight and candidates, by the first of them, while they might fit in."""
+    if instance.max_colors > 2:
+        return {}
+    twins: dict[tuple[int, bytes], list[int]] = {}
+    sizes, pairs = list(map(len, instance.candidates)), 0
+    for j in np.argsort(sizes, kind="stable").tolist():
+        if 2 * sizes[j] > MAX_PARTS or 2 * pairs > MAX_TOTAL_PARTS:  # two subsets an order at least
+            break
+        slabs = twins.setdefault((instance.capacity.item(j), instance.candidates[j].tobytes()), [])
+        pairs += 0 if slabs else sizes[j]
+        slabs.append(j)
+    return {slabs[0]: slabs for slabs in twins.values()}

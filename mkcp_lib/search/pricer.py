@@ -5,11 +5,11 @@ import numpy as np
 from mkcp_lib.budget import Budget
 from mkcp_lib.heuristics import fill
 from mkcp_lib.instance import Floats, Instance, Ints, Pattern
-from mkcp_lib.pricing.base import Offer
+from mkcp_lib.pricing.base import Offer, Ticks
 from mkcp_lib.pricing.fast import FastPricer
-from mkcp_lib.pricing.knapsack import Fill, Knapsack, best_fills, is_small, shortlists
-from mkcp_lib.pricing.tables import MAX_ENTRIES, THIN_ENTRIES
+from mkcp_lib.pricing.knapsack import Fill, Knapsack
 from mkcp_lib.rules import Rules
+from mkcp_lib.search.knapsack import near_fills
 from mkcp_lib.search.parts import Parts
 
 OVERHEAD = 100  # what any call costs, as a number of orders looked at
@@ -21,8 +21,10 @@ class SearchPricer(FastPricer):
     A pattern may fall `slack` ticks short of its ceiling. The ceiling is valid all the same.
     """
 
-    def __init__(self, instance: Instance, budget: Budget | None = None):
-        super().__init__(instance, budget)
+    def __init__(
+        self, instance: Instance, budget: Budget | None = None, ticks: Ticks | None = None
+    ):
+        super().__init__(instance, budget, ticks)
         self.parts = Parts(instance)
         self.work = 0  # orders looked at: a measure of effort that does not depend on the clock
         kinds: dict[bytes, int] = {}
@@ -64,22 +66,6 @@ class SearchPricer(FastPricer):
             self._offer(j, orders[fill.chosen].tolist(), fill.ceiling, fill.rate, prices, rule)
             for j, fill in zip(slabs, fills)
         ]
-
-
-def near_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int) -> list[Fill]:
-    """Solve the knapsack for each of these capacities, to within `slack` of its ceiling."""
-    if not slack or is_small(knapsack, max(rooms)):
-        return best_fills(knapsack, rooms, budget)
-
-    def near(room: int) -> Fill:
-        for entries in (THIN_ENTRIES, MAX_ENTRIES):  # short lists may be near enough
-            for found in shortlists(knapsack, room, budget, entries):
-                if _shortfall(knapsack, found) <= slack:
-                    return found
-        return found
-
-    fills = {room: near(room) for room in set(rooms)}
-    return [fills[room] for room in rooms]
 
 
 def completed(
