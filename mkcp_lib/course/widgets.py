@@ -72,7 +72,7 @@ def round_stepper(instance: Instance, rounds: Sequence[Round]) -> Explorer:
         return above
 
     alt = "The master's columns and prices in one round, above its value and bound so far."
-    return Explorer(draw, [_slider("round", (len(rounds) + 1) // 2, 1, len(rounds))], alt)
+    return Explorer(draw, [_slider("round", max(len(rounds) - 1, 1), 1, len(rounds))], alt)
 
 
 def objective_explorer(instance: Instance) -> Explorer:

@@ -46,6 +46,7 @@ def distances(
         line.set_ydata(np.asarray(line.get_ydata()) - target)
     ax.axhline(0, color=GREY, linewidth=0.8, zorder=0)
     ax.set_ylabel(f"distance from {target:.7g} (log scale)")
+    ax.legend(frameon=False, loc="lower right")
     log_scale(ax, [y for line in ax.lines for y in np.asarray(line.get_ydata())])
     return ax
 
