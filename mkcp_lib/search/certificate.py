@@ -26,8 +26,8 @@ def certificate(progress: Progress) -> dict[str, Any]:
         forest = next(f for f in progress.forests if sum(tree.bound for tree in f) == bound)
         groups = [
             {
-                "slabs": [instance.slabs[j].name for j in tree.rules.open_slabs],
-                "tree": _tree(instance, tree, tree.bound),
+                "slabs": [slab.name for slab in tree.rules.instance.slabs],
+                "tree": _tree(tree.rules.instance, tree, tree.bound),
             }
             for tree in forest
         ]

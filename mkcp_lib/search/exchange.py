@@ -1,4 +1,4 @@
-"""Local search guided by the LP's prices.
+"""Local search by ejection chains, guided by the LP's prices.
 
 One slab chooses its pattern afresh, and may take orders from others, which then choose afresh in
 turn. Among plans of equal value the search drifts towards those that leave dear orders unserved:
@@ -12,12 +12,16 @@ import numpy as np
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Floats, Pattern
 from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.progress import NOBODY, holders
 from mkcp_lib.search.questions import SearchRules
 
-THRIFT = 0.6  # the share of an order's price that a slab minds
-NOISE, FEE, DRIFT, SLACK = 0.15, 0.3, 0.25, 0.5  # each as a multiple of the typical price
-LONGEST_CHAIN = 5
-NOBODY = -1
+PRICE_WEIGHT = 0.6  # the share of an order's price that a slab minds; at 0 it is purely greedy
+LONGEST_CHAIN = 5  # a longer chain reaches further, and seldom ends in a plan as good
+# The rest are multiples of the median price.
+NOISE = 0.15  # on each gain; more gives more varied patterns, and worse ones
+EJECTION_PENALTY = 0.3  # for taking another slab's order; more makes chains shorter
+TEMPERATURE = 0.25  # how much more a plan of equal value may use up in prices, as in annealing
+SLACK = 0.5  # in pricing; more makes a move quicker, and its pattern worse
 
 
 def exchange(
@@ -28,31 +32,32 @@ def exchange(
     instance, ticks = pricer.instance, pricer.ticks
     price, dice = ticks.of_prices(prices), np.random.default_rng(rng.getrandbits(32))
     typical = float(np.median(price[price > 0])) if price.any() else ticks.per_unit
-    on = {pattern.slab: pattern for pattern in plan}
-    owner = np.full(instance.n_orders, NOBODY)
-    for j, held in plan:
-        owner[list(held)] = j
-    closed = np.array([rule.closed for rule in rules.slabs] + [False])  # the last is NOBODY's
+    before = {pattern.slab: pattern for pattern in plan}
+    holder = holders(instance, plan)
+    available = np.ones(instance.n_orders, bool)
+    available[list(rules.taken)] = False
 
+    after: dict[int, Pattern] = {}
     waiting, moves = [rng.choice(rules.open_slabs)], 0
     gain = np.zeros(instance.n_orders, np.int64)
     while waiting:
         j, moves = waiting.pop(), moves + 1
-        owner[owner == j] = NOBODY
+        holder[holder == j] = NOBODY
         orders = instance.candidates[j]
-        owned = owner[orders] != NOBODY
-        thrift = rng.uniform(THRIFT, 1) if moves == 1 else THRIFT
-        fee = rng.uniform(0.3, 2) * FEE * moves**2 * owned  # taking from others gets dearer
-        whim = typical * (NOISE * dice.standard_normal(len(orders)) - fee)
-        gain[orders] = ticks.profit[orders] - thrift * price[orders] + whim
-        gain[orders[closed[owner[orders]] if moves < LONGEST_CHAIN else owned]] = 0
-        ((pattern, _, _),) = pricer.offers([j], price, gain, rules, int(SLACK * typical))
-        on[j] = pattern if instance.units(pattern) > 0 else Pattern(j, ())
-        waiting += sorted(set(owner[list(on[j].orders)].tolist()) - {NOBODY, *waiting})
-        owner[list(on[j].orders)] = j
+        held = holder[orders] != NOBODY
+        weight = rng.uniform(PRICE_WEIGHT, 1) if moves == 1 else PRICE_WEIGHT
+        penalty = rng.uniform(0.3, 2) * EJECTION_PENALTY * moves**2 * held
+        noise = NOISE * dice.standard_normal(len(orders))
+        gain[orders] = ticks.profit[orders] - weight * price[orders] + typical * (noise - penalty)
+        gain[orders] *= available[orders] & ~(held & (moves >= LONGEST_CHAIN))
+        pattern = pricer.offers([j], price, gain, rules, int(SLACK * typical))[0].pattern
+        after[j] = pattern if instance.units(pattern) > 0 else Pattern(j, ())
+        waiting += sorted(set(holder[list(after[j].orders)].tolist()) - {NOBODY, *waiting})
+        holder[list(after[j].orders)] = j
 
-    changed = [pattern for pattern in on.values() if pattern.orders]
-    gained = worth(instance, changed) - worth(instance, plan)
-    spent = price[owner != NOBODY].sum() - sum(price[list(held)].sum() for _, held in plan)
-    thrifty = spent <= DRIFT * typical * rng.expovariate(1)
-    return changed if gained > 0 or (gained == 0 and thrifty) else plan
+    old = [before.pop(j) for j in after if j in before]
+    new = [pattern for pattern in after.values() if pattern.orders]
+    gained = worth(instance, new) - worth(instance, old)
+    paid_new, paid_old = (sum(price[list(on)].sum() for _, on in some) for some in (new, old))
+    accepted = paid_new - paid_old <= TEMPERATURE * typical * rng.expovariate(1)
+    return [*before.values(), *new] if gained > 0 or (gained == 0 and accepted) else plan

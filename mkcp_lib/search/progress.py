@@ -1,13 +1,18 @@
 """The best plan and the best proof so far. It is fit to be returned at any moment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from operator import attrgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.budget import Budget
 from mkcp_lib.heuristics import worth
-from mkcp_lib.instance import Instance, Pattern
+from mkcp_lib.instance import Instance, Ints, Pattern
 from mkcp_lib.search.tree import Node
+
+NOBODY = -1  # the holder of an order that is not served
 
 
 class Snapshot(NamedTuple):
@@ -31,6 +36,7 @@ class GoodEnough(Exception):
 class Progress:
     """Collects plans and bounds, and ends the solve when they are close enough.
 
+    `holder` gives each order's slab in the plan.
     `forests` holds proofs by branching: each is a tree for every group of slabs in a split.
     """
 
@@ -38,15 +44,23 @@ class Progress:
         self, instance: Instance, budget: Budget, gap: float, watch: Callable[[Snapshot], None]
     ):
         self.instance, self.budget, self.gap, self.watch = instance, budget, gap, watch
-        self.plan: list[Pattern] = []
+        self._patterns: dict[int, Pattern] = {}
+        self.holder = holders(instance, [])
         self.value = 0
         self.root = Bound.first(instance)
         self.forests: list[list[Node]] = []
         self.history: list[Snapshot] = []
 
     @property
+    def plan(self) -> list[Pattern]:
+        return self.patterns_on(self._patterns)
+
+    def patterns_on(self, slabs: Iterable[int]) -> list[Pattern]:
+        return [p for j in slabs if (p := self._patterns.get(j)) and p.orders]
+
+    @property
     def bound(self) -> int:
-        return min([self.root.units, *(sum(tree.bound for tree in f) for f in self.forests)])
+        return min([self.root.units, *(sum(map(attrgetter("bound"), f)) for f in self.forests)])
 
     def snapshot(self) -> Snapshot:
         scale, budget = self.instance.value_scale, self.budget
@@ -54,7 +68,8 @@ class Progress:
 
     def update(self, plan: list[Pattern] | None = None, root: Bound | None = None) -> None:
         if plan is not None and (value := worth(self.instance, plan)) >= self.value:
-            self.plan, self.value = plan, value
+            self._patterns, self.value = {pattern.slab: pattern for pattern in plan}, value
+            self.holder = holders(self.instance, plan)
         if root is not None and root.total < self.root.total:
             self.root = root
         now = self.snapshot()
@@ -63,3 +78,24 @@ class Progress:
         self.watch(now)
         if now.gap <= self.gap:
             raise GoodEnough
+
+    def amend(self, slabs: list[int], patterns: list[Pattern]) -> None:
+        """Put these patterns on these slabs, if that is no worse. No other may hold the orders."""
+        old = self.patterns_on(slabs)
+        if (gained := worth(self.instance, patterns) - worth(self.instance, old)) >= 0:
+            # One call, so that Ctrl-C cannot leave half a change.
+            self._patterns.update(
+                {j: Pattern(j, ()) for j in slabs} | {p.slab: p for p in patterns}
+            )
+            self.value += gained
+            self.holder[[i for _, orders in old for i in orders]] = NOBODY
+            for j, orders in patterns:
+                self.holder[list(orders)] = j
+
+
+def holders(instance: Instance, plan: list[Pattern]) -> Ints:
+    """The slab that each order is on."""
+    holder = np.full(instance.n_orders, NOBODY)
+    slabs = np.repeat([j for j, _ in plan], [len(orders) for _, orders in plan])
+    holder[[i for _, orders in plan for i in orders]] = slabs
+    return holder

@@ -1,76 +1,134 @@
 """Solving the pattern LP from cold, with good prices and a good plan as early as possible."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation
 from mkcp_lib.heuristics import rounded, worth
-from mkcp_lib.instance import Floats, Pattern
+from mkcp_lib.instance import MAX_TOTAL, Floats, Pattern
 from mkcp_lib.search.diving import dive
+from mkcp_lib.search.group import Group
 from mkcp_lib.search.pricer import SearchPricer, completed
-from mkcp_lib.search.progress import Progress
+from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import FEW_CANDIDATES, SLACK, SMOOTHING, Relaxation, relax
 
+# A subgradient step costs a round of pricing and saves part of a round of the master.
 SUBGRADIENT_STEPS = 20
+SUBGRADIENT_SLACK = 0.1  # the share of the gap that pricing may leave; more makes a step rougher
+# Steps of rounding's enumeration: in every round, and at the end. More find a better plan, later.
+ROUNDING_STEPS, LAST_ROUNDING_STEPS = 50, 200
+ROUNDING_WORK = 200_000  # steps times patterns; rounding cannot be stopped, so this caps its time
+# The first caps, as a multiple of the prices. Lower ones steady the master, and bind more often.
+CAP_FACTOR = 1.5
 
 
 def solve_root(pricer: SearchPricer, progress: Progress) -> Relaxation:
-    """High prices arise where slabs have little choice, and those slabs are cheap to price.
-
-    So they are solved first, alone. The rest are filled greedily, subgradient steps give the
-    other orders their small prices, and only then does the whole master start, under low caps.
-    """
+    """The LP, near enough for the gap that was asked for."""
     instance, root = pricer.instance, SearchRules.root(pricer.instance)
 
+    def rounding(r: Round, steps: int) -> list[Pattern]:
+        return rounded(instance, r.usage, min(steps, 1 + ROUNDING_WORK // (len(r.usage) + 1)))
+
     def enough(r: Round) -> bool:
-        progress.update(None if r.capped else rounded(instance, r.usage, 50), r.best)
-        tolerance = max(progress.gap * r.best_bound / 4, 0.01 / instance.value_scale)
-        return not r.capped and r.best_bound - r.value <= tolerance
+        progress.update(None if r.capped else rounding(r, ROUNDING_STEPS), r.best)
+        return not r.capped and r.best_bound - r.value <= _tolerance(progress, r.best)
 
     few = [j for j, orders in enumerate(instance.candidates) if len(orders) <= FEW_CANDIDATES]
-    small = root.only([*few, *pricer.parts.slabs])
-    if small == root:
+    cheap = {*few, *pricer.parts.slabs}
+    if len(cheap) < instance.n_slabs:
+        lp = _warm_start(pricer, progress, Group(pricer, cheap))
+        best = lp.last.best
+        excess = max(best.value - lp.last.value, 0)
+        if excess <= _tolerance(progress, best):  # then only branching can help
+            return lp
+        caps = CAP_FACTOR * best.prices + excess / max(np.sum(progress.holder != NOBODY), 1)
+        steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
+        lp = relax(pricer, root, lp.columns, best.prices, steady, enough)
+    else:
         if len(pricer.parts.slabs) < instance.n_slabs:  # rounds may be slow, so have a plan first
             progress.update(completed(pricer, root, []))
-        return relax(pricer, root, progress.plan, None, Stabilisation(slack=SLACK), enough)
-    lp = relax(pricer, small)
-    prices = lp.last.best.prices
-    plan = dive(pricer, small, lp) or []
-    progress.update(completed(pricer, root, plan, prices))
+        lp = relax(pricer, root, progress.plan, None, Stabilisation(slack=SLACK), enough)
+    if not lp.last.capped:
+        progress.update(completed(pricer, root, rounding(lp.last, LAST_ROUNDING_STEPS)))
+    return lp
 
-    # The LP should come out near this plan, with the small slabs' LP in place of their patterns.
-    guess = lp.last.value + (progress.value - worth(instance, plan)) / instance.value_scale
-    best, met = _subgradient(pricer, progress, prices, guess)
-    prices, served = best.prices, sum(len(orders) for _, orders in progress.plan)
-    caps = 1.5 * prices + max(best.value - guess, 0) / max(served, 1)
-    columns = lp.columns + progress.plan + met
-    steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
-    near = best.value - guess <= progress.gap * best.value / 4  # then only branching can help
-    return relax(pricer, root, columns, prices, steady, lambda r: enough(r) or near)
+
+def refill(pricer: SearchPricer, slabs: list[int], free: NDArray[np.bool_]) -> list[Pattern]:
+    """Give each of these slabs in turn its best pattern of the orders still free."""
+    rules, gain, plan = SearchRules.root(pricer.instance), pricer.ticks.profit * free, []
+    for j in slabs:
+        pattern = pricer.offers([j], np.zeros(len(gain), np.int64), gain, rules)[0].pattern
+        if pricer.instance.units(pattern) > 0:
+            plan.append(pattern)
+            gain[list(pattern.orders)] = 0
+    return plan
+
+
+def _tolerance(progress: Progress, bound: Bound) -> float:
+    """How far the LP may stay from its bound: a quarter of the gap asked for, or a trifle."""
+    return max(progress.gap * bound.value / 4, 0.01 / progress.instance.value_scale)
+
+
+def _warm_start(pricer: SearchPricer, progress: Progress, cheap: Group) -> Relaxation:
+    """A bound, columns, and a guess at the LP's solution, all without the whole master.
+
+    High prices arise where slabs have little choice, and those slabs are cheap to price. So they
+    are solved first, alone. The rest are filled greedily, and subgradient steps give the other
+    orders their small prices.
+    """
+    instance, ticks, root = pricer.instance, pricer.ticks, SearchRules.root(pricer.instance)
+    lp = relax(cheap.pricer, cheap.rules)
+    prices = np.zeros(instance.n_orders)
+    prices[cheap.orders] = lp.last.best.prices
+    plan = cheap.outward(dive(cheap.pricer, cheap.rules, lp) or [])
+    progress.update(completed(pricer, root, plan, prices))
+    rich = sorted(set(root.open_slabs).difference(cheap.slabs))
+
+    def guess() -> float:
+        """The LP should come out near the cheap slabs' LP, plus the plan for the rest."""
+        return lp.last.value + worth(instance, progress.patterns_on(rich)) / instance.value_scale
+
+    # The rates' bounds cost little, and are often close enough.
+    best, met = _priced(pricer, progress, prices, MAX_TOTAL)
+    if best.value - guess() > _tolerance(progress, best):
+        # If it is the plan that falls short, a step would only spoil the prices.
+        for j in rich:
+            progress.amend([j], refill(pricer, [j], np.isin(progress.holder, (NOBODY, j))))
+        best, met = _subgradient(pricer, progress, best, guess())
+
+    usage = dict(zip(cheap.outward(lp.last.usage), lp.last.usage.values()))
+    usage |= dict.fromkeys(progress.patterns_on(rich), 1.0)
+    earned = np.array([best.ceilings[j] for j in root.open_slabs]) / ticks.scale
+    last = Round(0, guess(), usage, best.prices, earned, True, [], best.value, best)
+    return Relaxation(last, cheap.outward(lp.columns) + progress.plan + met)
 
 
 def _subgradient(
-    pricer: SearchPricer, progress: Progress, prices: Floats, guess: float
+    pricer: SearchPricer, progress: Progress, best: Bound, guess: float
 ) -> tuple[Bound, list[Pattern]]:
     """Move the prices towards excess demand. Returns the best bound, and the patterns met."""
-    instance, ticks, root = pricer.instance, pricer.ticks, SearchRules.root(pricer.instance)
-    patterns: list[Pattern] = []
-    bounds: list[Bound] = []
-    gap = int(guess * ticks.scale) // 1000
+    prices, met = best.prices, []
     for _ in range(SUBGRADIENT_STEPS):
-        pricer.budget.start_round()
-        asked = ticks.of_prices(prices)
-        offers = pricer(asked, np.zeros(instance.n_slabs), root, gap // (10 * instance.n_slabs))
-        bounds.append(Bound.of(ticks, root, asked, offers))
-        best = min(bounds, key=lambda bound: bound.total)
-        progress.update(root=best)
-        wanted = [offer.pattern for offer in offers if offer.ceiling > 0]
-        patterns += wanted
-        excess = np.bincount([i for _, on in wanted for i in on], minlength=len(prices)) - 1.0
-        excess[(asked == 0) & (excess < 0)] = 0
-        gap = best.total - int(guess * ticks.scale)  # Polyak's step would just close it
-        if gap <= progress.gap * best.total / 4:
+        slack = SUBGRADIENT_SLACK * (best.value - guess) / pricer.instance.n_slabs
+        bound, wanted = _priced(pricer, progress, prices, max(int(slack * best.ticks.scale), 0))
+        best = min(best, bound, key=lambda bound: bound.total)
+        met += wanted
+        if (gap := best.value - guess) <= _tolerance(progress, best):
             break
-        prices = np.maximum(prices + gap / ticks.scale * excess / max(excess @ excess, 1), 0)
-    return best, patterns
+        excess = np.bincount([i for _, on in wanted for i in on], minlength=len(prices)) - 1.0
+        excess[(bound.prices == 0) & (excess < 0)] = 0
+        prices = np.maximum(prices + gap * excess / max(excess @ excess, 1), 0)  # Polyak's step
+    return best, met
+
+
+def _priced(
+    pricer: SearchPricer, progress: Progress, prices: Floats, slack: int
+) -> tuple[Bound, list[Pattern]]:
+    """The Lagrangian bound at these prices, and the patterns that the slabs want."""
+    pricer.budget.start_round()
+    root, asked = SearchRules.root(pricer.instance), pricer.ticks.of_prices(prices)
+    offers = pricer(asked, np.zeros(pricer.instance.n_slabs), root, slack)
+    progress.update(root=(bound := Bound.of(pricer.ticks, root, asked, offers)))
+    return bound, [offer.pattern for offer in offers if offer.ceiling > 0 and offer.pattern.orders]

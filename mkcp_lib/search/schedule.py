@@ -1,93 +1,114 @@
 """The default method. It works until its Progress or its Budget stops it."""
 
+from dataclasses import replace
+from heapq import heapify, heappop, heapreplace
 from random import Random
 
-from mkcp_lib.heuristics import fill, rounded
+import numpy as np
+
 from mkcp_lib.instance import Pattern
 from mkcp_lib.search.diving import redive
 from mkcp_lib.search.exchange import exchange
-from mkcp_lib.search.pricer import SearchPricer, completed
-from mkcp_lib.search.progress import Progress
+from mkcp_lib.search.first_fit import first_fit
+from mkcp_lib.search.group import Group
+from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import Relaxation
-from mkcp_lib.search.root import solve_root
+from mkcp_lib.search.root import refill, solve_root
 from mkcp_lib.search.split import split
 from mkcp_lib.search.tree import Search
 
-SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}  # of the pricing work
+# Each task's share of a group's pricing work. Branching lowers the bound; the rest seek plans.
+SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}
+# Branching has a head start of so many rounds, and so much work more. A longer one finishes more
+# small trees undisturbed, and delays the good plan that a large tree needs.
+HEAD_START_ROUNDS, HEAD_START_WORK = 10, 100_000
 
 
 def branch_and_price(progress: Progress, rng: Random) -> None:
     """The root LP, and then trees: one for each group of slabs, or one for them all."""
-    pricer, root = (
-        SearchPricer(progress.instance, progress.budget),
-        SearchRules.root(progress.instance),
-    )
+    progress.update(first_fit(progress.instance, progress.budget))
+    pricer = SearchPricer(progress.instance, progress.budget)
     lp = solve_root(pricer, progress)
-    if not lp.last.capped:
-        progress.update(completed(pricer, root, rounded(progress.instance, lp.last.usage, 200)))
-    groups = split(pricer, lp, progress.gap / 4)
     # The groups' plans may want the same orders, so their trees can end with a gap left.
-    for parts in (groups, [(root, lp)]):
-        if parts:
-            _search(pricer, progress, parts, rng)
+    if groups := split(pricer, lp, progress.gap / 4):
+        _search(pricer, progress, groups, rng)
+    _search(pricer, progress, [(Group(pricer, range(pricer.instance.n_slabs)), lp)], rng)
 
 
 def _search(
-    pricer: SearchPricer,
-    progress: Progress,
-    parts: list[tuple[SearchRules, Relaxation]],
-    rng: Random,
+    pricer: SearchPricer, progress: Progress, parts: list[tuple[Group, Relaxation]], rng: Random
 ) -> None:
-    """Share the work among the trees, and between branching and improving the plan."""
-    searches = [Search(pricer, rules, lp) for rules, lp in parts]
-    progress.forests.append([search.root for search in searches])
+    """Each turn goes to the task that has had the least work for the gap that it could close."""
+    workers = [Worker(pricer, progress, group, lp) for group, lp in parts]
+    progress.forests.append([worker.search.root for worker in workers])
     progress.update()
-    # Each turn goes to the task that has had the least work for the gap that it could close.
-    spent = {
-        (search, task): _handicap(task, pricer.size(search.rules))
-        for search in searches
-        for task in SHARES
-    }
-    for search in searches:
-        search.offer(_inside(search, progress.plan))
-    seen = dict.fromkeys(searches, progress.plan)
-    while spent:
-        search, task = turn = min(spent, key=lambda turn: spent[turn] / max(turn[0].gap, 1))
-        if seen[search] is not progress.plan:
-            seen[search] = progress.plan
-            search.offer(_inside(search, progress.plan))
-        if search.done:
-            del spent[turn]
+    queue = [(w.priority(task), k, task) for k, w in enumerate(workers) for task in SHARES]
+    heapify(queue)
+    while queue:
+        progress.budget.check()
+        priority, k, task = queue[0]
+        worker = workers[k]
+        worker.catch_up()
+        if worker.search.done:
+            heappop(queue)
             continue
-        work, plan = pricer.work, progress.plan
+        if priority == worker.priority(task):  # or else the gap has narrowed since it was queued
+            worker.take_turn(task, rng)
+        heapreplace(queue, (worker.priority(task), k, task))
+
+
+class Worker:
+    """One group's tree and local search, and the work that each has had."""
+
+    def __init__(self, whole: SearchPricer, progress: Progress, group: Group, lp: Relaxation):
+        self.whole, self.progress, self.group = whole, progress, group
+        self.search = Search(group.pricer, group.rules, lp)
+        one_round = group.pricer.size(group.rules)
+        self.spent = dict.fromkeys(SHARES, float(HEAD_START_ROUNDS * one_round + HEAD_START_WORK))
+        self.spent["branch"] = one_round
+        self._seen: list[Pattern] = []
+        self._plan: list[Pattern] = []  # the group's part of the best plan, in its own indices
+        self.catch_up()
+
+    def priority(self, task: str) -> float:
+        return self.spent[task] / max(self.search.gap, 1)
+
+    def catch_up(self) -> None:
+        """Tell the tree of any change to the group's part of the best plan."""
+        self.progress.budget.check()
+        if (now := self.progress.patterns_on(self.group.slabs)) != self._seen:
+            self._seen, self._plan = now, self.group.inward(now)
+            self.search.offer(self._plan)
+
+    def take_turn(self, task: str, rng: Random) -> None:
+        search, pricer = self.search, self.group.pricer
+        work, plan = pricer.work, self._plan
         if task == "redive":
-            plan = redive(pricer, search.rules, search.lp, plan, rng)
+            plan = redive(pricer, self._left_to_us(), search.lp, plan, rng)
         elif task == "exchange":
-            plan = exchange(pricer, search.rules, search.lp.last.best.prices, plan, rng)
+            plan = exchange(pricer, self._left_to_us(), search.lp.last.best.prices, plan, rng)
         elif search.step() if task == "branch" else search.plunge(rng):
-            plan = _merged(search, plan)
-        progress.update(None if plan is progress.plan else plan)
-        spent[turn] += (1 + pricer.work - work) / SHARES[task]
+            plan = search.plan
+        self.spent[task] += (1 + pricer.work - work) / SHARES[task]
+        if plan is not self._plan:
+            self._merge(self.group.outward(plan))
+        self.progress.update()
 
+    def _left_to_us(self) -> SearchRules:
+        """The group's rules, without the orders that other slabs hold in the best plan."""
+        holder = self.progress.holder[self.group.orders]
+        (held,) = np.nonzero(~np.isin(holder, [NOBODY, *self.group.slabs]))
+        return replace(self.group.rules, dropped=frozenset(held.tolist()))
 
-def _handicap(task: str, round_work: int) -> float:
-    """Work charged in advance. Small trees are soon finished, so local search starts late."""
-    return round_work if task == "branch" else 10 * round_work + 100_000
-
-
-def _inside(search: Search, plan: list[Pattern]) -> list[Pattern]:
-    return [pattern for pattern in plan if not search.rules.slabs[pattern.slab].closed]
-
-
-def _merged(search: Search, plan: list[Pattern]) -> list[Pattern]:
-    """The plan with one group's patterns replaced. A slab that loses an order is filled anew."""
-    taken = {i for pattern in search.plan for i in pattern.orders}
-    others = [pattern for pattern in plan if search.rules.slabs[pattern.slab].closed]
-    robbed = {pattern.slab for pattern in others if not taken.isdisjoint(pattern.orders)}
-    kept = search.plan + [pattern for pattern in others if pattern.slab not in robbed]
-    if robbed:
-        kept += fill(
-            search.pricer, SearchRules.root(search.rules.instance).only(robbed).without(kept)
-        )
-    return kept
+    def _merge(self, patterns: list[Pattern]) -> None:
+        """Offer the best plan these patterns. A slab that would lose an order is filled anew."""
+        progress, ours = self.progress, self.group.slabs
+        taken = [i for pattern in patterns for i in pattern.orders]
+        losers = sorted(set(progress.holder[taken].tolist()).difference([NOBODY], ours))
+        if losers:
+            free = np.isin(progress.holder, [NOBODY, *ours, *losers])
+            free[taken] = False
+            patterns = patterns + refill(self.whole, losers, free)
+        progress.amend([*ours, *losers], patterns)

@@ -6,69 +6,150 @@ up where one tree would multiply.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from heapq import heapify, heappop, heappush
 
+import numpy as np
+
+from mkcp_lib.instance import Pattern
+from mkcp_lib.master import TINY
+from mkcp_lib.search.group import Group
 from mkcp_lib.search.pricer import SearchPricer
-from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import FEW_CANDIDATES, Relaxation, lagrangian_bound, resolve
 
-Group = frozenset[int]
+# Slabs with next to no gap go as one group if there are more than this. Apart, each is rounded
+# down on its own, but each costs an LP and a leaf of the certificate.
 MANY = 30
 
 
-def split(
-    pricer: SearchPricer, lp: Relaxation, tolerance: float
-) -> list[tuple[SearchRules, Relaxation]]:
+def split(pricer: SearchPricer, lp: Relaxation, tolerance: float) -> list[tuple[Group, Relaxation]]:
     """Groups of slabs with their own LPs, none worth more than its share of `lp`; or no groups.
 
     A group may exceed its share by the fraction `tolerance`.
     """
-    instance, root = pricer.instance, SearchRules.root(pricer.instance)
-    share: dict[int, float] = defaultdict(float)
-    buyers: dict[int, set[int]] = defaultdict(set)
-    priced = lp.last.prices > tolerance * instance.profit + 1 / pricer.ticks.scale
-    for pattern, u in lp.last.usage.items():
-        share[pattern.slab] += u * instance.units(pattern)
-    # A slab with little choice is sure to want any priced order that it can take.
-    wants = [(j, c.tolist()) for j, c in enumerate(instance.candidates) if len(c) <= FEW_CANDIDATES]
-    for j, orders in [*lp.last.usage, *wants]:
-        for i in filter(priced.item, orders):
-            buyers[i].add(j)
-
-    def due(group: Group) -> int:
-        return int(sum(share[j] for j in group) * (1 + tolerance) + 0.01)
-
-    groups = {frozenset([j]) for j in root.open_slabs}
-    # Slabs with plenty of choice that pay for nothing have next to no gap. If many, they go as one.
-    paying = set[int]().union(*buyers.values())
-    easy = {j for j in set(share) - paying if len(instance.candidates[j]) > FEW_CANDIDATES}
-    if len(easy) > MANY:
-        groups = _joined(groups, frozenset(easy))
-    for slabs in set(map(frozenset, buyers.values())):
-        groups = _joined(groups, slabs)
-    solved: dict[Group, tuple[SearchRules, Relaxation]] = {}
-    while len(groups) > 1 and (waiting := groups - solved.keys()):
-        group = min(waiting, key=lambda slabs: (len(slabs), min(slabs)))
-        rules = root.only(group)
-        foreign = {i for i, slabs in buyers.items() if slabs and group.isdisjoint(slabs)}
-        columns = [p for p in lp.columns if p.slab in group and foreign.isdisjoint(p.orders)]
-        alone = _alone(pricer, rules, Relaxation(lp.last, columns), due(group))
-        if alone.last.best.units <= due(group):
-            solved[group] = rules, alone
-        else:  # it has helped itself to orders that other slabs were paying for
-            rivals = {j for _, orders in alone.last.usage for i in orders for j in buyers[i]}
-            groups = _joined(groups, group | (rivals - group or set(root.open_slabs)))
-    return [solved[group] for group in sorted(groups, key=min)] if len(groups) > 1 else []
+    market = _Market(pricer, lp, tolerance)
+    partition, solved = market.partition, {}
+    waiting = [(len(slabs), name) for name, slabs in partition.members.items()]
+    heapify(waiting)
+    while waiting and len(partition.members) > 1:
+        size, name = heappop(waiting)
+        if len(partition.members.get(name, ())) != size:  # it has been joined to another since
+            continue
+        group = Group(pricer, partition.members[name])
+        share = market.share(group)
+        alone = _solved(group, market.start(group), share)
+        if alone.last.best.units <= share:
+            solved[name] = group, alone
+            continue
+        # It has helped itself to orders that other slabs were paying for.
+        taken = {i for _, orders in group.outward(alone.last.usage) for i in orders}
+        rivals = {partition.name[market.buyer[i]] for i in taken if i in market.buyer} - {name}
+        if not rivals:
+            return []
+        name = partition.join([name, *rivals])
+        heappush(waiting, (len(partition.members[name]), name))
+    if len(partition.members) <= 1:
+        return []
+    return sorted((solved[name] for name in partition.members), key=lambda part: part[0].slabs[0])
 
 
-def _alone(pricer: SearchPricer, rules: SearchRules, lp: Relaxation, due: int) -> Relaxation:
-    """A group's own LP. A big master is dear, so first see whether the prices at hand will do."""
-    if len(rules.open_slabs) > MANY:
-        glance = lagrangian_bound(pricer, rules, lp)
-        if glance.last.best.units <= due:
-            return glance
-    return resolve(pricer, rules, lp, due, precision=0.5)
+def _solved(group: Group, start: Relaxation, share: int) -> Relaxation:
+    """A group's own LP. A master is dear, so first see whether the prices at hand will do."""
+    if start.last.best.units <= share:
+        return start
+    if len(group.slabs) > MANY:
+        priced = lagrangian_bound(group.pricer, group.rules, start)
+        if priced.last.best.units <= share:
+            return priced
+    return resolve(group.pricer, group.rules, start, share, precision=0.5)
 
 
-def _joined(groups: set[Group], slabs: Group) -> set[Group]:
-    touched = {group for group in groups if not group.isdisjoint(slabs)}
-    return groups - touched | {frozenset().union(*touched)}
+class _Partition:
+    """Disjoint sets of slabs (union-find). Each is named after one of its members."""
+
+    def __init__(self, n: int):
+        self.name = list(range(n))
+        self.members = {j: [j] for j in range(n)}
+
+    def join(self, slabs: Iterable[int]) -> int:
+        names = {self.name[j] for j in slabs}
+        largest = max(names, key=lambda name: len(self.members[name]))
+        for name in names - {largest}:
+            for j in self.members[name]:
+                self.name[j] = largest
+            self.members[largest] += self.members.pop(name)
+        return largest
+
+
+class _Market:
+    """Who pays for which order in the root LP. Slabs that pay for the same one start together."""
+
+    def __init__(self, pricer: SearchPricer, lp: Relaxation, tolerance: float):
+        instance, usage = pricer.instance, lp.last.usage
+        self.lp, self.tolerance = lp, tolerance
+        self.prices = np.zeros(instance.n_orders, np.int64)
+        self.prices[lp.last.best.orders] = lp.last.best.order_prices
+        self.partition = partition = _Partition(instance.n_slabs)
+        self.buyer: dict[int, int] = {}  # one of the slabs that pay for an order
+        self.value: dict[int, float] = defaultdict(float)
+        self.columns: dict[int, list[Pattern]] = defaultdict(list)
+        self.used: dict[int, list[Pattern]] = defaultdict(list)
+
+        priced = lp.last.prices > tolerance * instance.profit + 1 / pricer.ticks.scale
+        scarce = {j for j, c in enumerate(instance.candidates) if len(c) <= FEW_CANDIDATES}
+        paying = set()
+        # A slab with little choice is sure to want any priced order that it can take.
+        for j, orders in [*usage, *((j, instance.candidates[j].tolist()) for j in sorted(scarce))]:
+            pricer.budget.check()
+            if buyers := [self.buyer.setdefault(i, j) for i in orders if priced.item(i)]:
+                paying.add(j)
+                if len(partition.members[partition.join([j, *buyers])]) == instance.n_slabs:
+                    return
+        for pattern, u in usage.items():
+            pricer.budget.check()
+            self.value[pattern.slab] += u * instance.units(pattern)
+            self.used[pattern.slab].append(pattern)
+        for pattern in lp.columns:
+            self.columns[pattern.slab].append(pattern)
+
+        # Slabs with plenty of choice that pay for nothing have next to no gap.
+        easy = set(self.value) - paying - scarce
+        # Slabs whose LP is a plan have none. They are safe together if no price is a stranger's.
+        owner = np.full(instance.n_orders, -1)
+        owner[list(self.buyer)] = [partition.name[j] for j in self.buyer.values()]
+        settled = []
+        for name, slabs in partition.members.items():
+            pricer.budget.check()
+            whole = all(usage[pattern] > 1 - TINY for j in slabs for pattern in self.used[j])
+            wanted = (instance.candidates[j] for j in slabs)
+            if whole and not any(self.prices[c[owner[c] != name]].any() for c in wanted):
+                settled += slabs
+        for gapless in (easy, set(settled) - easy):
+            if len(gapless) > MANY:
+                partition.join(gapless)
+
+    def share(self, group: Group) -> int:
+        """The most that the group may be worth alone, in units of 1 / value_scale."""
+        return int(sum(self.value[j] for j in group.slabs) * (1 + self.tolerance) + 0.01)
+
+    def start(self, group: Group) -> Relaxation:
+        """The root's prices, and those of its columns that take nothing from another group."""
+        names, last = self.partition.name, self.lp.last
+        ours, columns = names[group.slabs[0]], []
+        usage: dict[Pattern, float] = {}
+        for j in group.slabs:
+            group.pricer.budget.check()
+            columns += group.inward(
+                pattern
+                for pattern in self.columns[j]
+                if all(names[self.buyer.get(i, j)] == ours for i in pattern.orders)
+            )
+            usage.update(zip(group.inward(self.used[j]), map(last.usage.__getitem__, self.used[j])))
+        best = group.share_of(last.best, self.prices)
+        prices, slab_prices = last.prices[group.orders], last.slab_prices[group.slabs]
+        value = sum(self.value[j] for j in group.slabs) / group.pricer.instance.value_scale
+        own = replace(
+            last, value=value, usage=usage, prices=prices, slab_prices=slab_prices, best=best
+        )
+        return Relaxation(own, columns)
