@@ -1,0 +1,191 @@
+"""A student's own copy of the course, which git and the tests ignore, and JupyterLab on it."""
+
+import json
+import os
+import posixpath
+import re
+import signal
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Sequence
+from hashlib import sha256
+from importlib.util import find_spec
+from itertools import count
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from mkcp_lib.instance import InputError
+from mkcp_lib.io import write_atomically
+
+COPY = "my-course"
+RECORD = ".copied.json"
+FIRST_CHAPTER = "01_the_problem.ipynb"
+# The path in a Markdown link. Code is matched too, so that `table[k](x)` is passed over.
+LINK = re.compile(r"(?s:(?P<code>`+).*?(?P=code))|(?<=\]\()(?P<path>[\w.%][\w.%/-]*)(?=[)#\s])")
+
+
+def find_course() -> Path:
+    """The clone that we are in, or else the one that the library runs from."""
+    here = Path.cwd()
+    for folder in (here, *here.parents, Path(__file__).resolve().parent.parent):
+        if (folder / "notebooks" / FIRST_CHAPTER).is_file():
+            return folder
+    raise InputError(f"the notebooks are not in {here}; run this in a clone of the course")
+
+
+def update_copy(course: Path, fresh: Sequence[str] = ()) -> list[str]:
+    """Make the copy, or bring it up to date, and return what to tell the student.
+
+    A file is replaced only if it is, byte for byte, a committed file as we copied it.
+    The chapters in `fresh` are copied again in any case, once the student's have been renamed.
+    """
+    places, committed = _places(course), _committed(course)
+    again = {_chapter(name, places) for name in fresh}
+    record_file = course / COPY / RECORD
+    record = _read_record(record_file)
+    added, updated, notes = [], [], []
+    try:
+        for source, place in places.items():
+            target, data = course / place, _relinked(course, source, places)
+            if data is None:
+                notes.append(f"{source} is damaged, and was not copied. Try: git restore {source}")
+                continue
+            offered, last = _digest(data), record.get(place, {})
+            held = _digest(target.read_bytes()) if target.exists() else None
+            if held is None:
+                added.append(place)
+            elif held == offered:
+                pass
+            elif source in again:
+                notes.append(f"{place} is fresh. Yours is now {_set_aside(target).name}.")
+            elif held == last.get("digest") and last.get("committed"):
+                updated.append(place)
+            else:
+                if offered != last.get("digest") and target.suffix == ".ipynb":
+                    notes.append(
+                        f"Your {target.name} is kept, but the course has another version. "
+                        f"To get it as well: --fresh {target.stem} (with make: FRESH={target.stem})"
+                    )
+                continue
+            if held != offered:
+                write_atomically(target, data)
+            record[place] = {"digest": offered, "committed": source in committed}
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}") from None
+    write_atomically(record_file, json.dumps(record, indent=1).encode())
+
+    lines = [f"Your copy of the course is in {course / COPY}"]
+    for what, changed in (("Added", added), ("Updated, as you had not changed them", updated)):
+        names = [posixpath.relpath(place, COPY) for place in changed]
+        if names:
+            lines.append(f"{what}: {', '.join(names) if len(names) < 6 else f'{len(names)} files'}")
+    return lines + notes
+
+
+def start_jupyter(course: Path, options: Sequence[str] = ()) -> int:
+    """Run JupyterLab on the copy until the student stops it, and return its exit status."""
+    if find_spec("jupyterlab") is None:
+        raise InputError('JupyterLab is not installed; in the clone, run: pip install ".[course]"')
+    command = [sys.executable, "-m", "jupyterlab", str(course / COPY / FIRST_CHAPTER)]
+    command.append(f"--ServerApp.root_dir={course}")
+    # Jupyter refuses to start as root unless told to, and in a container one usually is root.
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in options:
+        command.append("--allow-root")
+    command += options
+    # With this, `mkcp` and `python` in a JupyterLab terminal or a `!` line are the course's.
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
+    environment = os.environ | {"PATH": path}
+    if os.name == "posix":
+        os.execve(sys.executable, command, environment)
+    # Windows cannot replace a process. Ctrl-C is for JupyterLab, which has kernels to stop.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command, env=environment)
+
+
+def _places(course: Path) -> dict[str, str]:
+    """Where each file goes, both paths being relative to the clone.
+
+    The manual comes along, so that no chain of links leads back to a tracked notebook.
+    JupyterLab names a tab after its file, so worked answers get a prefix.
+    """
+    places = {}
+    for pattern in ("notebooks/**/*", "docs/**/*.md", "README.md"):
+        for path in sorted(course.glob(pattern)):
+            source = path.relative_to(course).as_posix()
+            if path.is_file() and not re.search(r"/(\.|__pycache__)", source):
+                name = re.sub(r"^notebooks/solutions/(?=\d)", "solutions/answers_", source)
+                places[source] = f"{COPY}/{name.removeprefix('notebooks/')}"
+    return places
+
+
+def _chapter(name: str, places: dict[str, str]) -> str:
+    """The notebook that a student means by `5`, `05_column_generation`, or a path."""
+    wanted = Path(name).name.removesuffix(".ipynb")
+    for source, place in places.items():
+        stem = Path(place).stem
+        number = stem.partition("_")[0]
+        if place.endswith(".ipynb") and (
+            wanted == stem or (number.isdigit() and wanted.zfill(2) == number)
+        ):
+            return source
+    raise InputError(f"there is no chapter {name!r}; give its number, such as 5, or its file name")
+
+
+def _relinked(course: Path, source: str, places: dict[str, str]) -> bytes | None:
+    """A file with its links made right for its new place, or None for a damaged notebook."""
+    folders = {"notebooks": COPY, "notebooks/solutions": f"{COPY}/solutions"}
+
+    def relink(match: re.Match[str]) -> str:
+        if match["code"]:
+            return match[0]
+        old = posixpath.normpath(posixpath.join(posixpath.dirname(source), unquote(match["path"])))
+        if not os.path.exists(course / old):
+            return match[0]
+        new = places.get(old) or folders.get(old, old)
+        return quote(posixpath.relpath(f"/{new}", posixpath.dirname(f"/{places[source]}")))
+
+    data = (course / source).read_bytes()
+    try:
+        if source.endswith(".md"):
+            return LINK.sub(relink, data.decode()).encode()
+        if source.endswith(".ipynb"):
+            notebook = json.loads(data)
+            for cell in notebook["cells"]:
+                if cell["cell_type"] == "markdown":
+                    text = LINK.sub(relink, "".join(cell["source"]))
+                    cell["source"] = text.splitlines(keepends=True)
+            return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+    except (ValueError, KeyError, TypeError):  # such as the marks of a merge conflict
+        return None
+    return data
+
+
+def _committed(course: Path) -> set[str]:
+    """The files that are as git has them. Any other may hold work done in the wrong folder."""
+
+    def git(*arguments: str) -> set[str]:
+        run = subprocess.run(["git", *arguments], cwd=course, capture_output=True, check=True)
+        return set(os.fsdecode(run.stdout).split("\0"))
+
+    try:
+        return git("ls-files", "-z") - git("diff", "-z", "--name-only", "--relative", "HEAD")
+    except (OSError, subprocess.CalledProcessError):
+        return set()
+
+
+def _read_record(path: Path) -> dict[str, dict[str, object]]:
+    """What we last copied to each place. Without it, every file counts as the student's."""
+    try:
+        return {place: dict(entry) for place, entry in json.loads(path.read_bytes()).items()}
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
+
+
+def _set_aside(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}_old{k}") for k in count(1))
+    return path.rename(next(name for name in names if not os.path.lexists(name)))
+
+
+def _digest(data: bytes) -> str:
+    return sha256(data).hexdigest()

@@ -1,0 +1,182 @@
+"""The student's own copy of the course."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from urllib.parse import unquote
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from oracles import ROOT
+
+from mkcp_lib import InputError, lab
+
+FIRST, SECOND = "01_the_problem.ipynb", "02_next.ipynb"
+
+
+def git(course, *arguments):
+    identity = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    command = ["git", *identity, "-c", "commit.gpgsign=false", *arguments]
+    return subprocess.run(command, cwd=course, check=True, capture_output=True, text=True).stdout
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(new_notebook(cells=[new_markdown_cell(text), new_code_cell(text)]), path)
+
+
+def text(path, cell=0):
+    return nbformat.read(path, 4).cells[cell].source
+
+
+def publish(course, name, content):
+    write(course / "notebooks" / name, content)
+    git(course, "add", ".")
+    git(course, "commit", "-m", "Change the course")
+
+
+@pytest.fixture
+def course(tmp_path):
+    root = tmp_path / "a clöne"
+    write(root / "notebooks" / "solutions" / FIRST, "answers")
+    write(root / "notebooks" / SECOND, "second")
+    shutil.copy(ROOT / ".gitignore", root)
+    git(root, "init")
+    publish(root, FIRST, "first")
+    return root
+
+
+@pytest.fixture
+def mine(course):
+    lab.update_copy(course)
+    return course / lab.COPY
+
+
+def test_git_ignores_the_copy(course, mine):
+    write(mine / FIRST, "my work")
+    assert git(course, "status", "--porcelain") == ""
+
+
+def test_work_is_kept_while_the_rest_follows_the_course(course, mine):
+    write(mine / FIRST, "my work")
+    assert len(lab.update_copy(course)) == 1
+    for name in (FIRST, SECOND, "03_new.ipynb"):
+        publish(course, name, "corrected")
+    said = "\n".join(lab.update_copy(course))
+    assert [text(path) for path in sorted(mine.glob("*.ipynb"))] == ["my work"] + 2 * ["corrected"]
+    assert re.search(r"Added: 03_new.*\nUpdated.*02_next.*\nYour 01.*--fresh 01_the_problem", said)
+
+
+def test_work_done_in_the_tracked_notebook_survives_its_restoring(course):
+    write(course / "notebooks" / FIRST, "my work")
+    lab.update_copy(course)
+    git(course, "restore", "notebooks")
+    lab.update_copy(course)
+    assert text(course / lab.COPY / FIRST) == "my work"
+
+
+@pytest.mark.parametrize("record", [None, "", "[]", '{"a": 1}'])
+def test_without_a_record_nothing_is_replaced(course, mine, record):
+    write(mine / FIRST, "my work")
+    (mine / lab.RECORD).unlink() if record is None else (mine / lab.RECORD).write_text(record)
+    publish(course, FIRST, "corrected")
+    lab.update_copy(course)
+    assert text(mine / FIRST) == "my work"
+
+
+def test_without_git_nothing_is_replaced(course, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    lab.update_copy(course)
+    write(course / "notebooks" / FIRST, "corrected")
+    assert "another version" in lab.update_copy(course)[-1]
+    assert text(course / lab.COPY / FIRST) == "first"
+
+
+def test_every_fresh_start_keeps_the_last_attempt(course, mine):
+    write(mine / SECOND, "other work")
+    names = ["1", "01", "01_the_problem", FIRST, f"{lab.COPY}/{FIRST}"]
+    for name in names:
+        write(mine / FIRST, f"attempt {name}")
+        assert "Yours is now" in lab.update_copy(course, [name])[-1]
+        assert text(mine / FIRST) == "first"
+    kept = [text(path) for path in sorted(mine.glob("01_*_old*"))]
+    assert kept == [f"attempt {name}" for name in names] and text(mine / SECOND) == "other work"
+
+
+@pytest.mark.parametrize("name", ["7", "", "0", "..", "the_problem"])
+def test_an_unknown_chapter_changes_nothing(course, mine, name):
+    write(mine / FIRST, "my work")
+    with pytest.raises(InputError, match="there is no chapter"):
+        lab.update_copy(course, ["1", name])
+    assert text(mine / FIRST) == "my work"
+
+
+def test_a_damaged_notebook_holds_up_no_other(course):
+    (course / "notebooks" / FIRST).write_text("<<<<<<< HEAD")
+    assert f"git restore notebooks/{FIRST}" in lab.update_copy(course)[-1]
+    assert text(course / lab.COPY / SECOND) == "second"
+
+
+def test_something_in_the_way_is_named(course):
+    (course / lab.COPY / FIRST).mkdir(parents=True)
+    with pytest.raises(InputError, match=FIRST):
+        lab.update_copy(course)
+
+
+def test_only_links_are_rewritten(course):
+    link = f"[a](solutions/{FIRST}#Two-words)"
+    others = f" `{link}` [b](https://example.org/a) [c](#Here) $x[i](y)$"
+    publish(course, SECOND, link + others)
+    lab.update_copy(course)
+    copy = course / lab.COPY / SECOND
+    assert text(copy) == f"[a](solutions/answers_{FIRST}#Two-words)" + others
+    assert text(copy, 1) == link + others
+
+
+def links(path):
+    prose = path.read_text("utf-8")
+    if path.suffix == ".ipynb":
+        cells = [cell for cell in json.loads(prose)["cells"] if cell["cell_type"] == "markdown"]
+        prose = "\n".join("".join(cell["source"]) for cell in cells)
+    found = re.findall(r"\]\(([^)#:\s]+)[)#]", re.sub(r"(?s)(`+).*?\1", "", prose))
+    return [(path.parent / unquote(link)).resolve() for link in found]
+
+
+def test_in_the_real_course_links_work_and_tabs_differ(tmp_path):
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "site", lab.COPY)
+    course = shutil.copytree(ROOT, tmp_path.resolve() / "clone", ignore=ignored)
+    lab.update_copy(course)
+    notebooks = list((course / lab.COPY).rglob("*.ipynb"))
+    assert len({path.name for path in notebooks}) == len(list(course.glob("notebooks/**/*.ipynb")))
+    targets = [t for path in [*notebooks, *(course / lab.COPY).rglob("*.md")] for t in links(path)]
+    assert len(targets) > 2 * len(notebooks)
+    assert [t for t in targets if not t.exists() or t.is_relative_to(course / "notebooks")] == []
+
+
+def test_the_course_is_found_from_a_folder_in_it_or_else_beside_the_library(course, monkeypatch):
+    monkeypatch.chdir(course / "notebooks" / "solutions")
+    assert lab.find_course() == course.resolve()
+    monkeypatch.chdir(course.parent)
+    assert lab.find_course() == ROOT.resolve()
+    monkeypatch.setattr(lab, "__file__", str(course.parent / "installed" / "lab.py"))
+    with pytest.raises(InputError, match="in a clone"):
+        lab.find_course()
+
+
+def test_jupyter_opens_the_copy_and_can_reach_mkcp(course, monkeypatch):
+    started = []
+    monkeypatch.setattr(os, "execve", lambda _, command, env: started.append((command, env)))
+    monkeypatch.setattr(subprocess, "call", lambda command, env: started.append((command, env)))
+    monkeypatch.setattr(lab.signal, "signal", lambda *_: None)
+    monkeypatch.setenv("PATH", "")
+    lab.start_jupyter(course, ["--port=8899"])
+    for command, environment in started:
+        assert str(course / lab.COPY / FIRST) in command and command[-1] == "--port=8899"
+        assert shutil.which("mkcp", path=environment["PATH"])
+    assert started
+    monkeypatch.setattr(lab, "find_spec", lambda _: None)
+    with pytest.raises(InputError, match="JupyterLab is not installed"):
+        lab.start_jupyter(course)
