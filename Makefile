@@ -1,39 +1,41 @@
-# Every target sets up what it needs, given Python 3.11 or later.
+# Every target sets up what it needs; see docs/setup.md.
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/ready
-# Jupyter refuses to start as root unless told to, and in a container one usually is root.
-AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
+COURSE := .venv/ready-course
+DEV := .venv/ready-dev
 
-.PHONY: lab test lint notebooks site benchmark lock
+.PHONY: lab test lint notebooks site benchmark lock check-lock check-install
 
-lab: $(READY)  ## open the course
-	$(BIN)/jupyter lab notebooks/01_the_problem.ipynb --ServerApp.root_dir=. $(AS_ROOT) $(ARGS)
+lab: $(COURSE)  ## open your own copy of the course; FRESH=5 starts chapter 5 again
+	@$(BIN)/mkcp lab $(addprefix --fresh=,$(FRESH)) $(ARGS)
 
-test: $(READY)  ## run the tests, and check every notebook against its stored outputs
-	$(BIN)/python -m pytest $(ARGS)
+# A notebook's cells share a kernel, so a worker takes whole files.
+test: $(DEV)  ## run the tests, and check every notebook against its stored outputs
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-lint: $(READY)
+lint: $(DEV)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-notebooks: $(READY)  ## run the notebooks again and store their outputs
+notebooks: $(DEV)  ## run the notebooks again and store their outputs
 	$(BIN)/python scripts/execute_notebooks.py $(ARGS)
 
-site: $(READY)  ## build the static site in site/
+site: $(DEV)  ## build the static site in site/
 	$(BIN)/python scripts/build_site.py
 
-benchmark: $(READY)
+benchmark: $(DEV)
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
-lock:  ## needs uv; keeps the pins that still fit pyproject.toml
-	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate --quiet -o requirements.lock $(ARGS)
+lock: | $(if $(wildcard $(DEV)),,$(DEV))  ## keep the pins that still fit; ARGS=--upgrade renews all
+	$(BIN)/python scripts/lock.py $(ARGS)
 
-$(READY): pyproject.toml requirements.lock
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("mkcp needs Python 3.11 or later. Try: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	touch $@
+check-lock: $(DEV)  ## check that the pins have wheels for every Python and platform that we serve
+	$(BIN)/python scripts/lock.py --check
+
+check-install: $(DEV)  ## install from a wheel and from git, and solve
+	bash .ci/check-install
+
+.venv/ready-%: pyproject.toml requirements.lock
+	@$(PYTHON) scripts/install.py $*
+	@touch $@ $(COURSE)

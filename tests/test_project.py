@@ -4,23 +4,86 @@ import ast
 import re
 import tomllib
 
+import install
+import lock
+import pytest
 import yaml
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import ROOT
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
-def test_the_three_lists_of_packages_are_in_step():
+@pytest.mark.parametrize("target", lock.TARGETS, ids="-".join)
+def test_the_lock_pins_what_the_project_asks_for(target):
     extras = [line for lines in PROJECT["optional-dependencies"].values() for line in lines]
-    wanted = {r.name: r.specifier for r in map(Requirement, PROJECT["dependencies"] + extras)}
+    pins = lock.read(install.LOCK.read_text(), target)
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
+        assert pins[wanted.name] in wanted.specifier
+
+
+def test_the_lock_names_no_host_and_no_path():
+    assert "/" not in install.LOCK.read_text().partition("\n")[2]
+
+
+@given(st.lists(st.sampled_from([None, "1", "1", "2"]), min_size=5, max_size=5), st.data())
+def test_each_target_reads_its_own_pins_from_a_lock(by_platform, data):
+    version = {t: by_platform[list(install.PLATFORMS).index(t[0])] for t in lock.TARGETS}
+    version |= data.draw(st.dictionaries(st.sampled_from(lock.TARGETS), st.just("3")))
+    resolved = {target: {"a": "1"} | ({"b": v} if v else {}) for target, v in version.items()}
+    text = lock.write(resolved)
+    assert {target: lock.read(text, target) for target in lock.TARGETS} == resolved
+
+
+def test_the_lock_check_can_fail(monkeypatch):
+    text = "a==1\nb==2\n"
+    intel_mac = ("x86_64-apple-darwin", "3.13")
+    older = {intel_mac: {"a": "1", "b": "1"}}
+    monkeypatch.setattr(lock, "resolve", lambda target, pins: older.get(target, pins))
+    with pytest.raises(lock.click.ClickException, match=r"x86_64-apple-darwin, Python 3.13: .*: b"):
+        lock.check(text)
+
+
+def test_every_route_allows_the_same_pythons():
     python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    *pins, project = pip["pip"]
-    assert (python, project) == ("python" + PROJECT["requires-python"], "-e .")
-    assert set(pins) <= set((ROOT / "requirements.lock").read_text().splitlines())
-    versions = dict(pin.split("==") for pin in pins)
-    assert versions.keys() == wanted.keys()
-    assert all(versions[name] in specifier for name, specifier in wanted.items())
+    assert python == "python" + PROJECT["requires-python"]
+    assert pip["pip"] == ["-c requirements.lock", "-e .[course]"]
+    allowed = SpecifierSet(PROJECT["requires-python"]).filter(f"3.{k}" for k in range(30))
+    assert tuple(allowed) == install.VERSIONS
+
+
+@pytest.mark.parametrize(
+    ("version", "platform", "remedy"),
+    [
+        ("3.11", "linux-x86_64", None),
+        ("3.14", "linux-aarch64", None),
+        ("3.12", "macosx-10.13-universal2", None),
+        ("3.13", "macosx-13.0-x86_64", None),
+        ("3.14", "win-amd64", None),
+        ("3.9", "macosx-10.9-universal2", "make lab PYTHON=python3.14"),
+        ("3.15", "linux-x86_64", "make lab PYTHON=python3.14"),
+        ("3.14t", "linux-x86_64", "make lab PYTHON=python3.14"),
+        ("3.15", "win-amd64", "py -V:3.14 scripts"),
+        ("3.13", "win-arm64", "also runs on ARM"),
+        ("3.13", "win32", "64-bit"),
+        ("3.13", "linux-armv7l", "64-bit"),
+    ],
+)
+def test_a_python_that_cannot_be_served_is_told_the_remedy(version, platform, remedy):
+    refusal = install.refusal(version, platform)
+    assert remedy in refusal if remedy else refusal == ""
+
+
+def test_a_refusal_comes_before_anything_is_made(monkeypatch, tmp_path):
+    monkeypatch.setattr(install, "VENV", tmp_path / ".venv")
+    monkeypatch.setattr(install, "PYTHON", tmp_path / ".venv" / "python")
+    monkeypatch.setattr(install, "this_python", lambda: ("3.15", "linux-x86_64"))
+    with pytest.raises(SystemExit, match="3.11 to 3.14, and this is 3.15"):
+        install.main()
+    assert not list(tmp_path.iterdir())
 
 
 def test_imports_follow_the_architecture_page():
