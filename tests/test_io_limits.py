@@ -14,6 +14,8 @@ from mkcp_lib.datasets import load
 from mkcp_lib.generate import generate
 from mkcp_lib.instance import MAX_ORDERS, MAX_SLABS, InputError
 from mkcp_lib.io import write_instance
+from mkcp_lib.solution import CheckError
+from mkcp_lib.verifier.knapsack import at_most
 
 CAPPED = """
 import resource, sys
@@ -102,3 +104,12 @@ def test_limits_under_a_memory_cap(tmp_path, write, limit):
     run = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert not run.stderr
     assert "limit" in run.stdout and limit in run.stdout
+
+
+def test_the_verifier_finds_a_rate_or_gives_up():
+    rng = random.Random(0)
+    items = [(w, w) for w in (2 * rng.randrange(10**10, 10**11) for _ in range(40))]
+    room = sum(w for w, _ in items) // 2 | 1
+    assert at_most(room, items, [], 0, room, rate=0)
+    with pytest.raises(CheckError, match="memory limit"):
+        at_most(room - 1, items, [], 0, room, rate=1)

@@ -4,6 +4,7 @@ This package shares no code with the pricers, calls no LP solver, and computes i
 """
 
 import json
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,17 +29,29 @@ class Verdict(NamedTuple):
         return self.value == self.bound
 
 
-def verify(instance: Instance, folder: str | PathLike[str]) -> Verdict:
-    """Check plan.csv and certificate.json, under the colour limit that the certificate names."""
+def verify(
+    instance: Instance, folder: str | PathLike[str], max_colors: int | None = None
+) -> Verdict:
+    """Check plan.csv and certificate.json, under the colour limit that the certificate names.
+
+    If that is not the instance's limit, there is a warning. Give `max_colors` to insist on one.
+    """
+    if max_colors is not None:
+        instance = instance.replace(max_colors=max_colors)
     path = Path(folder, "certificate.json")
     try:
         certificate = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError) as error:
         raise InputError(f"{path} cannot be read as a certificate: {error}") from None
-    if not isinstance(certificate, dict) or certificate.get("format") != 1:
-        raise InputError(f"{path} is not a certificate of format 1, the one this release reads")
-    if certificate.get("max_colors") != instance.max_colors:
-        instance = instance.replace(max_colors=certificate.get("max_colors"))
+    if not isinstance(certificate, dict) or certificate.get("format") not in (1, 2):
+        raise InputError(f"{path} is not a certificate of format 1 or 2, which this release reads")
+    if (limit := certificate.get("max_colors")) != instance.max_colors:
+        difference = f"the certificate is for {limit} colours a slab, not {instance.max_colors}"
+        if type(limit) is not int or limit < 1:
+            raise InputError(f"{path} is not a certificate: its max_colors is {limit!r}")
+        instance = instance.replace(max_colors=limit)
+        require(max_colors is None, difference)
+        warnings.warn(difference, stacklevel=2)
     return check(io.read_plan(instance, Path(folder, "plan.csv")), certificate)
 
 
