@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import os
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 
 from mkcp_lib.instance import InputError, Instance
 from mkcp_lib.io import prepare_folder, read_instance, write_atomically
-from mkcp_lib.io.files import AnyPath, blame
+from mkcp_lib.io.files import AnyPath, blame, check_file
 
 _PACKAGE = Path(__file__).resolve().parent
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
@@ -81,17 +81,16 @@ def fetch(name: str) -> Path:
         try:
             _check(cached, sha256, f"{cached} (replace it with {url})")
             return cached
-        except InputError:
-            if not online:
-                raise
+        except InputError as error:
+            reason += f" that would mend the cached copy, {error}"
     if online:
         mirror = os.environ.get("MKCP_DATA_URL")
         address = f"{mirror.rstrip('/')}/{cached.name}" if mirror else url
         try:
             _download(address, sha256, cached)
             return cached
-        except InputError:
-            raise
+        except InputError as error:  # an unusable cache, or something else in the file's place
+            reason = f"it could not be fetched: {error}"
         except (OSError, ValueError) as error:  # no connection, an HTTP error or a bad address
             reason = f"the download from {address} failed ({type(error).__name__})"
     raise MissingData(
@@ -101,16 +100,23 @@ def fetch(name: str) -> Path:
 
 
 def _check(path: Path, sha256: str, label: str) -> None:
-    with blame(label), path.open("rb") as file:
-        if (found := hashlib.file_digest(file, "sha256").hexdigest()) != sha256:
-            raise InputError(f"its SHA-256 is {found}, but should be {sha256}")
+    with blame(label):
+        check_file(path)
+        _check_hash(path.read_bytes(), sha256)
+
+
+def _check_hash(data: bytes, sha256: str) -> None:
+    if (found := hashlib.sha256(data).hexdigest()) != sha256:
+        page = data.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<")
+        cause = "it is a web page (a network's sign-in page?): " if page else ""
+        raise InputError(f"{cause}its SHA-256 is {found}, but should be {sha256}")
 
 
 def _download(url: str, sha256: str, target: Path) -> None:
     import pooch
 
-    with tempfile.TemporaryDirectory(dir=prepare_folder(target.parent)) as folder:
-        draft = Path(folder, target.name)
-        pooch.HTTPDownloader(timeout=30)(url, str(draft), None)
-        _check(draft, sha256, f"the download from {url}")
-        write_atomically(target, draft.read_bytes())
+    prepare_folder(target.parent)
+    pooch.HTTPDownloader(timeout=30)(url, buffer := io.BytesIO(), None)
+    with blame(f"the download from {url}"):
+        _check_hash(data := buffer.getvalue(), sha256)
+    write_atomically(target, data)

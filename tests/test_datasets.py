@@ -154,13 +154,25 @@ def test_download_once_and_again_if_damaged(server, monkeypatch):
 
 
 def test_a_wrong_download_is_not_kept(server, tmp_path):
-    server.content = b"something else"
-    with pytest.raises(InputError, match="SHA-256"):
-        fetch("mkc")
+    for server.content, cause in ((b"other", "SHA-256"), (b"\n<!DOCTYPE html>", "a web page")):
+        with pytest.raises(MissingData, match=cause):
+            fetch("mkc")
     server.status = 404
     with pytest.raises(MissingData, match="failed"):
         fetch("mkc")
     assert not os.listdir(tmp_path / "cache")
+
+
+def test_an_unusable_cache_counts_as_missing_data(server, tmp_path, monkeypatch):
+    (tmp_path / "cache").touch()
+    with pytest.raises(MissingData, match="cannot write to the folder.*save it as"):
+        fetch("mkc")
+    (tmp_path / "cache").unlink()
+    (tmp_path / "cache" / "mkc.mps.gz").mkdir(parents=True)
+    for offline in "01":
+        monkeypatch.setenv("MKCP_OFFLINE", offline)
+        with pytest.raises(MissingData, match="not a file"):
+            fetch("mkc")
 
 
 def test_a_local_copy_comes_first_and_is_checked(server, tmp_path):

@@ -6,7 +6,6 @@ import codecs
 import gzip
 import io
 import os
-import tempfile
 import uuid
 import warnings
 import zlib
@@ -99,7 +98,9 @@ def prepare_folder(path: AnyPath) -> Path:
     folder = Path(path)
     with blame(f"cannot write to the folder {folder}"):
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not with tempfile, which on Windows can retry almost for ever where writing is denied.
+        (probe := folder / f".{uuid.uuid4().hex}.part").touch(exist_ok=False)
+        probe.unlink()
     return folder
 
 
