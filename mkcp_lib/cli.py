@@ -1,6 +1,8 @@
 """The `mkcp` command. Exit status: 0 for a valid result, 1 for a failed check, 2 for bad input."""
 
+import errno
 import json
+import os
 import sys
 import warnings
 from collections import Counter
@@ -20,21 +22,42 @@ as_json = click.option(
 max_colors = click.option("--max-colors", type=int, metavar="K", help="The most colours on a slab.")
 
 
+def say(text: str, err: bool = False) -> None:
+    """Print what the console can show. If nobody is reading any more, carry on without them."""
+    stream = sys.stderr if err else sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    try:
+        click.echo(text.encode(encoding, "backslashreplace").decode(encoding), err=err)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # Python flushes it on exit
+        if not err and error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the latter
+            raise InputError(f"cannot print the result: {error.strerror}") from None
+
+
 class Commands(click.Group):
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        try:
+            return super().make_context(*args, **kwargs)
+        except BrokenPipeError:  # while printing the help
+            say("")
+            sys.exit(0)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: click.echo(
+                warnings.showwarning = lambda message, *_, **__: say(
                     f"Warning: {message}", err=True
                 )
                 return super().invoke(ctx)
         except (InputError, CheckError) as error:
             bad_input = isinstance(error, InputError)
-            click.echo(f"{'Error' if bad_input else 'Check failed'}: {error}", err=True)
+            say(f"{'Error' if bad_input else 'Check failed'}: {error}", err=True)
             ctx.exit(2 if bad_input else 1)
         except MemoryError:
-            click.echo("Error: this instance does not fit in the memory available", err=True)
+            say("Error: this instance does not fit in the memory available", err=True)
             ctx.exit(2)
+        except BrokenPipeError:
+            say("")
         except KeyboardInterrupt:
             ctx.exit(130)
 
@@ -81,20 +104,23 @@ def solve(
             if (out / name).is_dir():
                 raise InputError(f"{out / name} cannot be written: it is a folder")
     result = solver.solve(loaded, progress=sys.stderr.isatty(), **options)
-    if as_json:
-        click.echo(json.dumps(result.to_dict()))
-    else:
-        click.echo(f"{result!r}\n{'seconds':<15}{result.seconds:.2f}")
-        for reason, count in Counter(io.unassigned(result.solution).values()).items():
-            click.echo(f"{'not served':<15}{count:,} ({reason})")
+    try:
+        if out:  # first, since printing can fail or wait for ever
+            result.save(out)
+    finally:
+        if as_json:
+            say(json.dumps(result.to_dict()))
+        else:
+            say(f"{result!r}\n{'seconds':<15}{result.seconds:.2f}")
+            for reason, count in Counter(io.unassigned(result.solution).values()).items():
+                say(f"{'not served':<15}{count:,} ({reason})")
     if out:
-        result.save(out)
         from mkcp_lib import plots  # Matplotlib takes longer to import than mkc takes to solve
 
         io.write_atomically(out / "plan.png", plots.png(plots.plan(result.solution)))
         if loaded.origin is None and (out / "solution.sol").exists():
             warnings.warn(f"{out / 'solution.sol'} is left from an earlier run", stacklevel=1)
-        click.echo(f"{'written to':<15}{out}", err=as_json)
+        say(f"{'written to':<15}{out}", err=as_json)
 
 
 @main.command()
@@ -104,15 +130,8 @@ def solve(
 def verify(instance: str, folder: str, max_colors: int | None) -> None:
     """Check the plan and the certificate in DIR, without the solver."""
     loaded = datasets.load(instance, max_colors)
-    verdict = verifier.verify(loaded, folder)
-    if verdict.max_colors != loaded.max_colors:
-        difference = (
-            f"the certificate is for {verdict.max_colors} colours a slab, not {loaded.max_colors}"
-        )
-        if max_colors is not None:
-            raise CheckError(difference)
-        warnings.warn(difference, stacklevel=1)
-    click.echo(
+    verdict = verifier.verify(loaded, folder, max_colors)
+    say(
         f"Verified {loaded.label}, with at most {verdict.max_colors} colours a slab.\n"
         f"The plan is feasible and worth {verdict.value:.15g}.\n"
         f"No plan is worth more than {verdict.bound:.15g}{', so it is optimal' * verdict.optimal}."
@@ -128,7 +147,7 @@ def reproduce(as_json: bool) -> None:
     rows = report.reproduce()
     ok = all(row.ok for row in rows)
     as_dict = {"ok": ok, "rows": [row._asdict() for row in rows]}
-    click.echo(json.dumps(as_dict) if as_json else report.as_text(rows))
+    say(json.dumps(as_dict) if as_json else report.as_text(rows))
     if not ok:
         raise CheckError("some of the paper's numbers were missed or could not be computed")
 
@@ -138,7 +157,7 @@ def reproduce(as_json: bool) -> None:
 def fetch(names: tuple[str, ...]) -> None:
     """Download the real instances (default: both), check them, and say where they are."""
     for name in names or ("mkc", "mkc7"):
-        click.echo(f"{name}: {datasets.fetch(name)}")
+        say(f"{name}: {datasets.fetch(name)}")
 
 
 @main.command()
@@ -155,7 +174,7 @@ def generate(target: Path, max_colors: int | None, **options: Any) -> None:
     """Write a synthetic instance to TARGET: a folder, or an .xlsx, .mps or .lp file."""
     instance = generated(max_colors=2 if max_colors is None else max_colors, **options)
     io.write_instance(instance, target)
-    click.echo(f"{instance!r}\nwritten to {target}")
+    say(f"{instance!r}\nwritten to {target}")
 
 
 @main.command()
@@ -166,4 +185,23 @@ def convert(instance: str, target: Path, max_colors: int | None) -> None:
     """Write INSTANCE to TARGET: a folder, or an .xlsx, .mps or .lp file."""
     loaded = datasets.load(instance, max_colors)
     io.write_instance(loaded, target)
-    click.echo(f"{loaded!r}\nwritten to {target}")
+    say(f"{loaded!r}\nwritten to {target}")
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.option(
+    "--fresh",
+    multiple=True,
+    metavar="CHAPTER",
+    help="Start this chapter again, and keep your old copy.",
+)
+@click.option("--copy-only", is_flag=True, help="Do not start JupyterLab.")
+@click.argument("jupyter_options", nargs=-1, type=click.UNPROCESSED)
+def lab(fresh: tuple[str, ...], copy_only: bool, jupyter_options: tuple[str, ...]) -> None:
+    """Open your own copy of the course in JupyterLab. Your work is never overwritten."""
+    from mkcp_lib.lab import find_course, start_jupyter, update_copy
+
+    course = find_course()
+    say("\n".join(update_copy(course, fresh)))
+    if not copy_only:
+        sys.exit(start_jupyter(course, jupyter_options))

@@ -1,10 +1,13 @@
 import csv
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
 
-from mkcp_lib import load, report
+from mkcp_lib import CheckError, load, report, verify
 from mkcp_lib.cli import main
 
 
@@ -59,6 +62,42 @@ def test_verify_names_the_colour_limit(tmp_path):
     result = run("verify", "toy", tmp_path)
     assert result.exit_code == 0 and "for 3 colours a slab, not 2" in result.stderr
     assert run("verify", "toy", tmp_path, "--max-colors", 2).exit_code == 1
+    with pytest.warns(UserWarning, match="for 3 colours a slab, not 2"):
+        assert verify(load("toy"), tmp_path).value == 41
+    assert verify(load("toy"), tmp_path, max_colors=3).value == 41
+    with pytest.raises(CheckError, match="for 3 colours a slab, not 2"):
+        verify(load("toy"), tmp_path, max_colors=2)
+
+
+def test_a_closed_pipe_loses_nothing(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    for arguments in (["solve", "toy", "--out", tmp_path], ["verify", "toy", tmp_path], ["-h"]):
+        command = [sys.executable, "-m", "mkcp_lib", *arguments]
+        done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+        assert (done.returncode, done.stderr) == (0, b"")
+    os.close(writer)
+    assert (tmp_path / "plan.png").exists()
+
+
+def test_a_name_that_the_console_cannot_show(tmp_path):
+    run("convert", "toy", folder := tmp_path / "鋼")
+    result = CliRunner(charset="cp1252").invoke(main, ["solve", str(folder)])
+    assert result.exit_code == 0 and "\\u92fc" in result.stdout
+
+
+def test_ctrl_c_during_start_up():
+    code = """
+import runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "numpy":
+        signal.raise_signal(signal.SIGINT)
+sys.addaudithook(interrupt)
+runpy.run_module("mkcp_lib", run_name="__main__")
+"""
+    done = subprocess.run([sys.executable, "-c", code, "solve"], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
 
 
 @pytest.mark.parametrize(
