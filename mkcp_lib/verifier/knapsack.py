@@ -1,7 +1,11 @@
 """Deciding whether any pattern gains more than a certificate says."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial, reduce
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +17,16 @@ Frontier = tuple[Ints, Ints]  # the weights and gains of the undominated choices
 
 # A certificate may come from anyone, so checking it must not take all the memory there is.
 MAX_CHOICES = 1 << 21  # in one frontier, and four times that in all: about 300 MB at worst
+NONE = -(2**60)  # the gain of no choice at all; a few of them still add up safely
+
+
+class Ranged(NamedTuple):
+    """A colour whose weight must lie in a range. If not `reserved`, it needs a slot."""
+
+    items: list[Item]
+    least: int
+    most: int
+    reserved: bool
 
 
 def require(condition: object, complaint: str) -> None:
@@ -21,39 +35,70 @@ def require(condition: object, complaint: str) -> None:
 
 
 def at_most(
-    limit: int, free: list[Item], classes: list[list[Item]], slots: int, room: int, rate: float
+    limit: int,
+    free: list[Item],
+    classes: list[list[Item]],
+    slots: int,
+    room: int,
+    rate: float,
+    ranged: Sequence[Ranged] = (),
 ) -> bool:
     """Whether `limit` caps the gain of all that fits the room, from `free` and `slots` classes."""
     if room < 0 or slots < 0:
         return True
     groups = [[(w, g) for w, g in items if g > 0 and w <= room] for items in (free, *classes)]
-    require(sum(g for items in groups for _, g in items) < 2**62, "the prices are too large")
-
-    # Any rate >= 0 for weight gives a bound on the choices with a given item. Most items are ruled
-    # out by that alone. The rate is only a hint: a poor one costs time, and cannot mislead.
+    everything = [*groups, *(color.items for color in ranged)]
+    total = sum(abs(g) for items in everything for _, g in items)
+    require(total < -NONE // 2, "the prices are too large")
     if rate == 0 and min(room, 2 ** min(sum(map(len, groups)), 30)) > 2**16:
         rate = good_rate(groups, slots, room)  # without one, the frontiers could grow large
+    slotless = [True] + [False] * len(classes) + [color.reserved for color in ranged]
+    free, *kept = promising(everything, slotless, limit, slots, room, rate)
+
+    nothing = np.zeros(1, np.int64), np.zeros(1, np.int64)
+    base, reserved = with_items(nothing, free, room), []
+    # An optional colour is its items or, if it has a range, its finished frontier.
+    optional: list[list[Item] | Frontier] = [items for items in kept[: len(classes)] if items]
+    for color, items in zip(ranged, kept[len(classes) :]):
+        own = in_range(items, color.least, min(color.most, room))
+        if color.reserved:
+            reserved.append(own)
+        else:
+            optional.append(own)
+    last = reserved.pop() if reserved and not slots else nothing
+    base = reduce(partial(joined, room=room), reserved, base)
+
+    # layers[k] holds the best choices from at most k of the optional colours so far.
+    layers, most = [base] * max(min(slots, len(optional)), 1), best_pair(base, last, room)
+    for option in optional if slots else ():
+        own = with_items(nothing, option, room) if isinstance(option, list) else option
+        most = max(most, best_pair(layers[-1], own, room))
+        for k in range(len(layers) - 1, 0, -1):
+            if isinstance(option, list) and len(layers[k - 1][0]) > 1:
+                layers[k] = merged(layers[k], with_items(layers[k - 1], option, room))
+            else:
+                layers[k] = merged(layers[k], joined(layers[k - 1], own, room))
+            check_memory(sum(len(layer[0]) for layer in layers) // 4)
+    return most <= limit
+
+
+def promising(
+    groups: list[list[Item]], slotless: list[bool], limit: int, slots: int, room: int, rate: float
+) -> list[list[Item]]:
+    """The items that could be part of a choice that gains more than `limit`.
+
+    Any rate >= 0 for weight gives a bound on the choices with a given item, and most items are
+    ruled out by that alone. The rate is only a hint: a poor one costs time, and cannot mislead.
+    """
     top, bottom = Fraction(max(rate, 0)).as_integer_ratio()
     earned = [sum(max(g * bottom - top * w, 0) for w, g in items) for items in groups]
-    best = sorted(earned[1:], reverse=True)[:slots]
-    spare = top * room + earned[0] + sum(best) - (limit + 1) * bottom
-    for k, items in enumerate(groups):
-        displaced = max(best[-1] - earned[k], 0) if k and best else 0
-        groups[k] = [(w, g) for w, g in items if displaced + max(top * w - g * bottom, 0) <= spare]
-
-    # layers[k] holds the best choices from at most k of the classes so far.
-    nothing = np.zeros(1, np.int64), np.zeros(1, np.int64)
-    classes = [items for items in groups[1:] if items and slots]
-    layers = [with_items(nothing, groups[0], room)] * max(min(slots, len(classes)), 1)
-    most = layers[0][1][-1]
-    for items in classes:
-        weights, gains = with_items(nothing, items, room)
-        beside = layers[-1][0].searchsorted(room - weights, "right") - 1
-        most = max(most, (gains + layers[-1][1][beside]).max())
-        for k in range(len(layers) - 1, 0, -1):
-            layers[k] = merged(layers[k], with_items(layers[k - 1], items, room))
-            check_memory(sum(len(layer[0]) for layer in layers) // 4)
-    return int(most) <= limit
+    best = sorted((e for e, free in zip(earned, slotless) if not free), reverse=True)[:slots]
+    spare = top * room + sum(compress(earned, slotless)) + sum(best) - (limit + 1) * bottom
+    kept = []
+    for items, own, free in zip(groups, earned, slotless):
+        displaced = max(best[-1] - own, 0) if best and not free else 0
+        kept.append([(w, g) for w, g in items if displaced + max(top * w - g * bottom, 0) <= spare])
+    return kept
 
 
 def good_rate(groups: list[list[Item]], slots: int, room: int) -> float:
@@ -80,12 +125,42 @@ def with_items(frontier: Frontier, items: list[Item], room: int) -> Frontier:
         table = frontier[1][frontier[0].searchsorted(np.arange(room + 1), "right") - 1]
         for w, g in items:
             table[w:] = np.maximum(table[w:], table[:-w] + g)
-        weights = np.flatnonzero(np.diff(table, prepend=-1))
+        weights = np.flatnonzero(np.append(True, table[1:] > table[:-1]))
         return weights, table[weights]
     for w, g in items:
         fits = frontier[0] + w <= room
         frontier = merged(frontier, (frontier[0][fits] + w, frontier[1][fits] + g))
     return frontier
+
+
+def in_range(items: list[Item], least: int, most: int) -> Frontier:
+    """The choices that weigh from `least` to `most`, from a table of exact weights."""
+    top = max(min(most, sum(w for w, _ in items)), 0)
+    check_memory(top)
+    table = np.full(top + 1, NONE)
+    table[0] = 0 if most >= 0 else NONE
+    for w, g in items:
+        table[w:] = np.maximum(table[w:], table[:-w] + g)
+    table[: max(least, 0)] = NONE
+    table = np.maximum.accumulate(np.where(table > NONE // 2, table, NONE))
+    weights = np.flatnonzero(np.append(True, table[1:] > table[:-1]))
+    return weights, table[weights]
+
+
+def best_pair(a: Frontier, b: Frontier, room: int) -> int:
+    """The greatest gain of a choice from each."""
+    return int((b[1] + a[1][a[0].searchsorted(room - b[0], "right") - 1]).max())
+
+
+def joined(a: Frontier, b: Frontier, room: int) -> Frontier:
+    """A choice from each."""
+    a, b = sorted((a, b), key=lambda frontier: len(frontier[0]))
+    shifted = (
+        (b[0][fits] + w, np.maximum(b[1][fits] + g, NONE))
+        for w, g in zip(*a)
+        for fits in [b[0] + w <= room]
+    )
+    return reduce(merged, shifted)
 
 
 def merged(a: Frontier, b: Frontier) -> Frontier:

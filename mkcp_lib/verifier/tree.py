@@ -6,7 +6,7 @@ from math import gcd, isfinite
 from typing import Any, NamedTuple
 
 from mkcp_lib.instance import Instance
-from mkcp_lib.verifier.knapsack import Item, at_most, require
+from mkcp_lib.verifier.knapsack import Item, Ranged, at_most, require
 
 
 class Total(NamedTuple):
@@ -30,6 +30,7 @@ class Case:
     banned: frozenset[tuple[int, int]] = frozenset()  # (slab, order)
     colors: frozenset[tuple[int, int]] = frozenset()  # (slab, colour)
     totals: tuple[Total, ...] = ()
+    ranges: frozenset[tuple[int, int, int, int]] = frozenset()  # (slab, colour, least, most)
 
 
 def limits(branch: dict[str, Any], step: int) -> tuple[int, int]:
@@ -88,11 +89,13 @@ class Checker:
         require(case.closed.isdisjoint(slabs), "a branch asks about a closed slab")
         if "total" in branch:
             return self.total_answers(branch, frozenset(slabs), case)
-        orders = [self.order[name] for name in branch["orders"]]
-        require(not self.taken(case) & set(orders), "a branch asks about a settled order")
         require(
             len({self.slab_traits(j, case) for j in slabs}) <= 1, "unlike slabs are called twins"
         )
+        if "at_least" in branch:
+            return self.load_answers(branch, slabs, case)
+        orders = [self.order[name] for name in branch["orders"]]
+        require(not self.taken(case) & set(orders), "a branch asks about a settled order")
         require(
             len({self.order_traits(i, case) for i in orders}) <= 1, "unlike orders are called twins"
         )
@@ -120,6 +123,21 @@ class Checker:
         at_least, at_most = limits(branch, step)
         yes, no = Total(slabs, measure, 1, at_least), Total(slabs, measure, -1, at_most)
         return replace(case, totals=(*case.totals, yes)), replace(case, totals=(*case.totals, no))
+
+    def load_answers(
+        self, branch: dict[str, Any], slabs: list[int], case: Case
+    ) -> tuple[Case, Case]:
+        """The first slab carries at least so much of the colour, or each one at most so much."""
+        at_least, at_most = limits(branch, 1)
+        require(at_least > 0, "a branch asks for no weight at all")
+        first, color = slabs[0], self.instance.color_names.index(branch["color"])
+        yes = replace(
+            case,
+            used=case.used | {first},
+            colors=case.colors | {(first, color)},
+            ranges=case.ranges | {(first, color, at_least, self.capacity[first])},
+        )
+        return yes, replace(case, ranges=case.ranges | {(j, color, 0, at_most) for j in slabs})
 
     def leaf(self, node: dict[str, Any], case: Case) -> int:
         """Check that no pattern is worth more than its prices; then their sum is a bound."""
@@ -172,9 +190,14 @@ class Checker:
         classes: dict[int, list[Item]] = {}
         for i in self.candidates(j, case) - self.taken(case):
             classes.setdefault(self.color[i], []).append((self.weight[i], gain(i)))
+        ranged = []
+        for color, (least, most) in self.ranges_on(j, case).items():
+            load = sum(self.weight[i] for i in forced if self.color[i] == color)
+            items = classes.pop(color, [])
+            ranged.append(Ranged(items, least - load, most - load, color in reserved))
         free = [item for color in reserved for item in classes.pop(color, [])]
         slots = self.instance.max_colors - len(reserved)
-        return at_most(limit, free, list(classes.values()), slots, room, rate)
+        return at_most(limit, free, list(classes.values()), slots, room, rate, ranged)
 
     def impossible(self, case: Case) -> bool:
         return self.total_room(case) < 0 or any(
@@ -193,8 +216,9 @@ class Checker:
 
     def slab_traits(self, j: int, case: Case) -> object:
         rules = j in case.used, self.forced_on(j, case), self.colors_on(j, case)
+        ranges = frozenset(self.ranges_on(j, case).items())
         totals = tuple(j in row.slabs for row in case.totals)
-        return self.capacity[j], self.cost[j], self.candidates(j, case), rules, totals
+        return self.capacity[j], self.cost[j], self.candidates(j, case), rules, totals, ranges
 
     def order_traits(self, i: int, case: Case) -> object:
         slabs = [
@@ -214,3 +238,13 @@ class Checker:
     @staticmethod
     def colors_on(j: int, case: Case) -> frozenset[int]:
         return frozenset(color for slab, color in case.colors if slab == j)
+
+    @staticmethod
+    def ranges_on(j: int, case: Case) -> dict[int, tuple[int, int]]:
+        """The least and the most of each colour that has been asked about."""
+        ranges: dict[int, tuple[int, int]] = {}
+        for slab, color, least, most in case.ranges:
+            if slab == j:
+                low, high = ranges.get(color, (least, most))
+                ranges[color] = max(low, least), min(high, most)
+        return ranges

@@ -1,0 +1,41 @@
+"""The verifier's knapsack, weight ranges included, against every subset."""
+
+import random
+from itertools import product
+
+import pytest
+
+from mkcp_lib.verifier.knapsack import Ranged, at_most
+
+
+def brute_force(free, classes, slots, room, ranged):
+    colors = [Ranged(free, 0, room, True), *(Ranged(c, 0, room, False) for c in classes), *ranged]
+
+    def choices(color):
+        for picks in product((0, 1), repeat=len(color.items)):
+            weight, gain = (sum(p * x[k] for p, x in zip(picks, color.items)) for k in (0, 1))
+            if color.least <= weight <= color.most:
+                yield weight, gain, any(picks) and not color.reserved
+
+    totals = (map(sum, zip(*choice)) for choice in product(*map(choices, colors)))
+    return max((g for w, g, used in totals if w <= room and used <= slots), default=None)
+
+
+@pytest.mark.parametrize("first", range(0, 600, 100))
+def test_the_limit_holds_exactly_at_the_optimum(first):
+    for seed in range(first, first + 100):
+        rng = random.Random(seed)
+
+        def items(most, rng=rng):
+            return [(rng.randint(1, 9), rng.randint(-6, 20)) for _ in range(rng.randint(0, most))]
+
+        ranged = [
+            Ranged(items(3), rng.randint(-2, 8), rng.randint(-1, 20), True)
+            if rng.random() < 0.6
+            else Ranged(items(3), 0, rng.randint(0, 10), False)
+            for _ in range(rng.randint(0, 3))
+        ]
+        problem = items(2), [items(2), items(2)], rng.randint(0, 3), rng.randint(0, 25)
+        best, rate = brute_force(*problem, ranged), rng.choice([0, 0.7, 2, 5])
+        assert at_most(-(10**12) if best is None else best, *problem, rate, ranged), seed
+        assert best is None or not at_most(best - 1, *problem, rate, ranged), seed
