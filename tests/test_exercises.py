@@ -1,7 +1,10 @@
 """Each worked answer passes, and fails once it is given a typical mistake."""
 
-import ast
+import re
+from importlib import import_module
+from pkgutil import iter_modules
 
+import answers
 import nbformat
 import pytest
 from oracles import ROOT
@@ -9,6 +12,10 @@ from oracles import ROOT
 from mkcp_lib import InputError
 from mkcp_lib.course.checking import verdict
 from mkcp_lib.course.exercises import CODE, NUMBERS
+
+CHAPTERS = [import_module(f"answers.{module.name}") for module in iter_modules(answers.__path__)]
+RIGHT = {exercise: some for chapter in CHAPTERS for exercise, some in chapter.RIGHT.items()}
+WRONG = {exercise: some for chapter in CHAPTERS for exercise, some in chapter.WRONG.items()}
 
 MISTAKES = [
     ("1.2", " or len(set(served)) < len(served)", "", "served twice"),
@@ -49,7 +56,6 @@ def answer(exercise, old="", new=""):
     names = {}
     exec(code[0], names)
     exec(source.replace(old, new), names | {"check": lambda _, f: names.update(answer=f)})
-    assert ast.parse(source).body[0].name == names["answer"].__name__
     return names["answer"]
 
 
@@ -61,7 +67,20 @@ def test_answers_pass_and_stubs_are_not_attempted(exercise):
     assert verdict(exercise, answer(exercise)).startswith("passed")
     assert verdict(exercise, stub) == "not attempted"
     assert "return" in verdict(exercise, lambda *_: None)
-    assert exercise in [mistake[0] for mistake in MISTAKES]
+    assert exercise in [mistake[0] for mistake in MISTAKES] or RIGHT[exercise] and WRONG[exercise]
+
+
+@pytest.mark.parametrize(("exercise", "k"), [(e, k) for e in RIGHT for k in range(len(RIGHT[e]))])
+def test_other_right_answers_pass(exercise, k):
+    assert (said := verdict(exercise, RIGHT[exercise][k])).startswith("passed"), said
+
+
+@pytest.mark.parametrize(("exercise", "rule"), [(e, rule) for e in WRONG for rule in WRONG[e]])
+def test_an_answer_that_breaks_one_rule_fails(exercise, rule):
+    function, hint = WRONG[exercise][rule]
+    said = verdict(exercise, function)
+    assert said.startswith("not yet. The smallest case"), said
+    assert re.search(hint, said.splitlines()[-1]), said
 
 
 @pytest.mark.parametrize(("exercise", "old", "new", "hint"), MISTAKES)

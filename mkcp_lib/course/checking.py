@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from mkcp_lib.course.cases import cases, spelled_out
-from mkcp_lib.course.exercises import CODE, NUMBERS, Wrong
+from mkcp_lib.course.exercises import CODE, NUMBERS
+from mkcp_lib.course.judging import Wrong
 from mkcp_lib.instance import InputError, Instance
 
 
