@@ -1,121 +1,137 @@
-import re
-import sys
-from pathlib import Path
-
+import build_site
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from click.testing import CliRunner
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from oracles import ROOT
 
-ROOT = Path(__file__).parent.parent
-sys.path.insert(0, str(ROOT / "scripts"))
-import build_site  # noqa: E402
+LINKS = {
+    "notebooks/01_start.ipynb#Two-words": "notebooks/01_start.html#Two-words",
+    "docs/guide.md#the-plancsv-file": "docs/guide.html#the-plancsv-file",
+    "LICENSE": "LICENSE.html",
+    "data/": "data.html",
+    "https://example.org/a.md": "https://example.org/a.md",
+}
+FAULTS = {
+    "[a](gone.md)": "broken link",
+    "[a](../..)": "broken link",
+    "[a](guide.md#gone)": "broken anchor",
+    "[a](../notebooks/01_start.ipynb#Gone)": "broken anchor",
+    "[a](#gone)": "broken anchor",
+    "![a](gone.png)": "missing file",
+    "![](../data/dot.png)": "no alt text",
+    "![a](https://example.org/a.png)": "loads from outside",
+    '<script src="//example.org/a.js"></script>': "loads from outside",
+    '<style>@import "https://example.org/a.css";</style>': "loads from outside",
+    r"$\nosuchcommand$": "bad formula",
+}
+README = """# Home
+
+{links}
+
+### Part one
+
+| chapter |
+|---|
+| [1. Start](notebooks/01_start.ipynb) |
+"""
 
 
-@pytest.fixture
-def repo(tmp_path):
-    root = tmp_path / "repo"
-    for folder in ("docs", "notebooks", "data"):
-        (root / folder).mkdir(parents=True)
-    (root / "README.md").write_text("# Home\n")
-    (root / "LICENSE").write_text("Free <for> all\n")
-    (root / "data" / "orders.csv").write_text("order,weight\n")
-    (root / "docs" / "guide.md").write_text("# Guide\n\n## The `plan.csv` file\n")
-    figure = new_output(
-        "display_data", {"image/png": "AAAA"}, metadata={"image/png": {"alt": 'A "full" slab'}}
-    )
-    frame = new_output("display_data", {"text/html": "<table><tr><td>37</td></tr></table>"})
-    text = new_output("stream", text="1 < 2")
+def figure(kind, data, alt):
+    return new_output(kind, {"image/png": data}, metadata={"image/png": {"alt": alt}})
+
+
+def page(site, name):
+    return BeautifulSoup((site / name).read_text("utf-8"), "html.parser")
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    """A small repository with one page for each fault: its site, and the command's result."""
+    root, site = tmp_path_factory.mktemp("repo"), tmp_path_factory.mktemp("site")
+    files = {
+        "README.md": README.format(links=" ".join(f"[link]({link})" for link in LINKS)),
+        "LICENSE": "Free <for> all\n",
+        "data/orders.csv": "order,weight\n",
+        "data/dot.png": "",
+        "docs/guide.md": "# Guide\n\n## The `plan.csv` file\n\n$x_j^i * y_j * z$, not `$this$`.",
+        "my-course/docs/mine.md": "# Mine\n\n[a](gone.md)",
+        **{f"docs/fault{k}.md": f"# Fault\n\n{text}\n" for k, text in enumerate(FAULTS)},
+    }
+    for name, text in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    outputs = [
+        figure("display_data", "AAAA", 'A "full" slab'),
+        new_output("display_data", {"text/html": "<table><tr><td>37</td></tr></table>"}),
+        new_output("stream", text="1 < 2"),
+        figure("execute_result", "BBBB", "A widget"),
+    ]
     cells = [
         new_markdown_cell("# 1. Start\n\n## Two words"),
-        new_code_cell("raise SystemExit", outputs=[figure, frame, text]),
+        new_code_cell("raise SystemExit", outputs=outputs),
     ]
-    nbformat.write(new_notebook(cells=cells), root / "notebooks" / "01_start.ipynb")
-    return root
-
-
-def build(repo, markdown=""):
-    (repo / "README.md").write_text(f"# Home\n\n{markdown}\n")
-    return build_site.build(repo, repo.parent / "site")
-
-
-def page(repo, name):
-    return BeautifulSoup((repo.parent / "site" / name).read_text("utf-8"), "html.parser").main
+    language = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}
+    (root / "notebooks").mkdir()
+    nbformat.write(new_notebook(cells=cells, metadata=language), root / "notebooks/01_start.ipynb")
+    for left_from_earlier in (build_site.MARKER, "stale.html"):
+        (site / left_from_earlier).touch()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(build_site, "ROOT", root)
+        return site, CliRunner().invoke(build_site.main, [str(site)], catch_exceptions=False)
 
 
 def test_the_course_builds_whole_and_loads_nothing_from_outside(tmp_path):
     assert build_site.build(ROOT, tmp_path) == []
-    for notebook in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/solutions/*.ipynb")]:
-        assert (tmp_path / notebook.relative_to(ROOT).with_suffix(".html")).is_file()
-    for path in tmp_path.rglob("*.html"):
-        html = path.read_text("utf-8")
-        assert "<script" not in html
-        assert not re.search(r'<(?!a )\w+ [^>]*(src|href)="(https?:)?//', html)
+    sidebar = {a["href"] for a in page(tmp_path, "index.html").select(".bd-sidenav a")}
+    for path in [*ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/**/[!.]*.ipynb")]:
+        if ".ipynb_checkpoints" not in path.parts:
+            assert path.relative_to(ROOT).with_suffix(".html").as_posix() in sidebar
 
 
-def test_links_lead_to_pages(repo):
-    links = {
-        "notebooks/01_start.ipynb#Two-words": "notebooks/01_start.html#Two-words",
-        "docs/guide.md#the-plancsv-file": "docs/guide.html#the-plancsv-file",
-        "LICENSE": "LICENSE.html",
-        "data/": "data/index.html",
-        "https://example.org/a.md": "https://example.org/a.md",
-    }
-    assert build(repo, " ".join(f"[link]({link})" for link in links)) == []
-    assert [a["href"] for a in page(repo, "index.html").select("p a")] == list(links.values())
-    assert "Free <for> all" in page(repo, "LICENSE.html").text
-    assert "order,weight" in page(repo, "data/orders.csv.html").text
+def test_links_lead_to_pages(small):
+    site, _ = small
+    links = page(site, "index.html").select_one("article section p").select("a")
+    assert [a["href"] for a in links] == list(LINKS.values())
+    assert "Free <for> all" in page(site, "LICENSE.html").article.text
+    assert "order,weight" in page(site, "data/orders.csv.html").article.text
+    assert (site / "data" / "dot.png").exists() and not (site / "stale.html").exists()
 
 
-def test_a_chapter_shows_its_stored_outputs_and_its_neighbours(repo):
-    assert build(repo) == []
-    chapter = page(repo, "notebooks/01_start.html")
-    assert chapter.img["alt"] == 'A "full" slab'
-    assert chapter.td.text == "37"
-    assert chapter.select_one(".output pre").text == "1 < 2"
-    assert chapter.select_one(".code .k").text == "raise"
-    assert [a["href"] for a in chapter.select(".turn a")] == ["../index.html", "../docs/guide.html"]
+def test_the_sidebar_follows_the_readme_and_misses_no_page(small):
+    sidebar = page(small[0], "index.html").select_one(".bd-links")
+    assert [caption.text for caption in sidebar.select(".caption-text")] == ["Part one", "More"]
+    assert [a.text for a in sidebar.select("a")] == ["1. Start", *["Fault"] * len(FAULTS), "Guide"]
 
 
-def test_formulas_become_mathml(repo):
-    display = r"$$\begin{aligned} a &< b_j \\ c &\le d_j \end{aligned} \tag{4}$$"
-    assert build(repo, f"Let $x_j^i * y_j * z$ be, but not `$this$`.\n\n{display}") == []
-    home = page(repo, "index.html")
-    assert (len(home.select("math")), len(home.select("mtr"))) == (2, 2)
-    assert (home.select_one(".number").text, home.code.text) == ("(4)", "$this$")
+def test_a_chapter_shows_its_stored_outputs_and_can_be_downloaded(small):
+    chapter = page(small[0], "notebooks/01_start.html")
+    assert [img["alt"] for img in chapter.select("article img")] == ['A "full" slab', "A widget"]
+    assert chapter.article.td.text == "37"
+    assert chapter.select_one(".stream pre").text.strip() == "1 < 2"
+    assert chapter.select_one(".cell_input .k").text == "raise"
+    download = small[0] / "notebooks" / chapter.select_one(".btn-download-source-button")["href"]
+    assert download.suffix == ".ipynb" and len(nbformat.read(download, 4).cells) == 2
 
 
-@pytest.mark.parametrize(
-    ("markdown", "problem"),
-    [
-        ("[a](docs/gone.md)", "broken link"),
-        ("[a](..)", "broken link"),
-        ("[a](docs/guide.md#gone)", "broken anchor"),
-        ("[a](#gone)", "broken anchor"),
-        ("![a](gone.png)", "missing file"),
-        ("![](data:image/png;base64,AAAA)", "no alt text"),
-        ("![a](https://example.org/a.png)", "loads from outside"),
-        ('<script src="//example.org/a.js"></script>', "loads from outside"),
-        ('<style>@import "https://example.org/a.css";</style>', "loads from outside"),
-        (r"$\nosuchcommand$", "bad formula"),
-    ],
-)
-def test_the_check_can_fail(repo, markdown, problem):
-    (found,) = build(repo, markdown)
-    assert found.startswith("index.html") and problem in found
+def test_formulas_go_to_a_local_mathjax(small):
+    guide = page(small[0], "docs/guide.html")
+    assert [math.text for math in guide.select(".math")] == [r"\(x_j^i * y_j * z\)"]
+    assert guide.select_one("script[src^='../_static/tex-svg-full.js']")
 
 
-def test_a_page_from_an_earlier_build_hides_no_broken_link(repo):
-    assert build(repo, "[a](docs/guide.html)") == []
-    (repo / "docs" / "guide.md").unlink()
-    assert build(repo, "[a](docs/guide.html)") == ["index.html: broken link: docs/guide.html"]
+@pytest.mark.parametrize(("k", "problem"), list(enumerate(FAULTS.values())), ids=list(FAULTS))
+def test_the_check_can_fail(small, k, problem):
+    assert any(f"fault{k}." in line and problem in line for line in small[1].output.splitlines())
 
 
-def test_the_command_fails_on_a_problem_and_spares_other_folders(repo, monkeypatch):
-    monkeypatch.setattr(build_site, "ROOT", repo)
-    assert CliRunner().invoke(build_site.main, [str(repo / "docs")]).exit_code == 2
-    assert (repo / "docs" / "guide.md").exists()
-    (repo / "README.md").write_text("[a](gone.md)")
-    result = CliRunner().invoke(build_site.main, [str(repo.parent / "site")])
-    assert result.exit_code == 1 and "gone.md" in result.output
+def test_the_command_fails_on_the_faults_alone(small):
+    _, *problems = small[1].output.splitlines()
+    assert small[1].exit_code == 1 and [line for line in problems if "fault" not in line] == []
+
+
+def test_the_command_spares_other_folders(tmp_path):
+    (tmp_path / "thesis.tex").touch()
+    assert CliRunner().invoke(build_site.main, [str(tmp_path)]).exit_code == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]

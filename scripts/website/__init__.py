@@ -1,1 +1,1 @@
-"""The parts of scripts/build_site.py."""
+"""The static site: Sphinx's settings, an extension, and a check of the result."""

@@ -12,7 +12,8 @@ _CSS_URL = re.compile(r"""(?:url\(\s*["']?|@import\s+["'])([^"')\s]+)""")
 
 def problems(site: Path) -> list[str]:
     site = site.resolve()
-    pages = {x: BeautifulSoup(x.read_text("utf-8"), "html.parser") for x in site.rglob("*.html")}
+    files = set(site.rglob("*.html")) - set(site.glob("_static/*.html"))  # those are templates
+    pages = {x: BeautifulSoup(x.read_text("utf-8"), "html.parser") for x in files}
     anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
 
     def fault(path: Path, link: str, loaded: bool) -> str | None:
@@ -34,7 +35,6 @@ def problems(site: Path) -> list[str]:
         for link, loaded in links[path]
         if (what := fault(path, link, loaded))
     ]
-    found += [(path, flaw) for path, page in pages.items() for flaw in _flaws(page)]
     return sorted({f"{path.relative_to(site).as_posix()}: {what}" for path, what in found})
 
 
@@ -49,10 +49,3 @@ def _links(page: BeautifulSoup) -> Iterator[tuple[str, bool]]:
 
 def _css_links(css: str) -> Iterator[tuple[str, bool]]:
     return ((link, True) for link in _CSS_URL.findall(css))
-
-
-def _flaws(page: BeautifulSoup) -> Iterator[str]:
-    for tag in page.select(".math-core-error"):
-        yield f"bad formula: {tag.get_text()} ({tag.get('title')})"
-    if any(not image.get("alt") for image in page.select("img")):
-        yield "an image has no alt text"
