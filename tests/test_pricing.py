@@ -164,8 +164,9 @@ def test_shortlists_lose_nothing(seed, stretch):
         assert gain <= best <= fill.ceiling <= gain + slack
 
 
-@pytest.mark.parametrize("stretch", [1, 10**6])
-def test_the_pruned_sweep_matches_brute_force(stretch, monkeypatch):
+@pytest.mark.parametrize(("stretch", "kept"), [(1, 10**6), (1, 30), (10**6, 0)])
+def test_the_pruned_sweep_matches_brute_force(stretch, kept, monkeypatch):
+    monkeypatch.setattr(search_knapsack, "MAX_KEPT", kept)
     monkeypatch.setattr(search_knapsack, "is_small", lambda *_: False)
     monkeypatch.setattr(search_knapsack, "FIRST_SHORTLIST", 3)
     for seed in range(300):

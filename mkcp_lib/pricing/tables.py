@@ -55,14 +55,18 @@ class Tables:
         self.budget.check()
         chosen, trail = [], table[1]
         while trail:
-            bits, i, if_set, otherwise = trail
-            rest = room if i is None else room - self.weight[i]
-            trail = otherwise
-            if rest >= 0 and bits[rest >> 3] & (128 >> (rest & 7)):
-                room, trail = rest, if_set
-                if i is not None:
-                    chosen.append(i)
+            room, trail = self._step_back(trail, room, chosen)
         return chosen
+
+    def _step_back(self, trail: tuple, room: int, chosen: list[int]) -> tuple[int, tuple | None]:
+        """The room and the trail before the last step. An order that the step took is noted."""
+        bits, i, if_set, otherwise = trail
+        rest = room if i is None else room - self.weight[i]
+        if rest < 0 or not bits[rest >> 3] & (128 >> (rest & 7)):
+            return room, otherwise
+        if i is not None:
+            chosen.append(i)
+        return rest, if_set
 
 
 class Points(NamedTuple):

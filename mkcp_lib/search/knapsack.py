@@ -27,6 +27,8 @@ from mkcp_lib.pricing.tables import MAX_ENTRIES, Lists, Points, Table, Tables, s
 # The lengths to which lists are thinned, in turn. Two short lists that meet in the middle often
 # fill a slab exactly, which ends the search; only the longest can prove that nothing does.
 LIST_LENGTHS = (1 << 11, 1 << 14, MAX_ENTRIES)
+# Entries kept for tracing later. Past this, tables are traced as they are made, at twice the time.
+MAX_KEPT = 1 << 24
 
 
 def near_fills(knapsack: Knapsack, rooms: list[int], budget: Budget, slack: int) -> list[Fill]:
@@ -158,10 +160,13 @@ class MeetingTables(Tables):
 
     def __init__(self, weight: Ints, gain: Ints, top: int, budget: Budget):
         super().__init__(weight, gain, top, budget)
-        self.top, self._scratch = top, self.empty[0]
+        self.top, self._scratch, self._kept = top, self.empty[0], 0
         self.empty = (np.zeros(1, self._scratch.dtype), None)
 
     def extend(self, start: Table, orders: list[int]) -> Table:
+        self._kept += len(start[0])
+        if self._kept > MAX_KEPT:
+            return super().extend((_resized(start[0], self.top + 1), start[1]), orders)
         n = min(self.top + 1, len(start[0]) + sum([self.weight[i] for i in orders]))
         table = _resized(start[0], n)
         for i in orders:
@@ -190,13 +195,12 @@ class MeetingTables(Tables):
         chosen, trail = [], table[1]
         while trail:
             if isinstance(trail[0], bytes):
-                bits, _, if_set, otherwise = trail
-                trail = if_set if bits[room >> 3] & (128 >> (room & 7)) else otherwise
+                room, trail = self._step_back(trail, room, chosen)
                 continue
             (start, trail), orders = trail
-            traced = super().extend((_resized(start, room + 1), None), orders)
-            chosen += (found := super().choice(traced, room))
-            room -= sum([self.weight[i] for i in found])
+            traced = super().extend((_resized(start, room + 1), None), orders)[1]
+            while traced:
+                room, traced = self._step_back(traced, room, chosen)
         return chosen
 
 
