@@ -19,3 +19,8 @@ def edited(function, *changes):
     names = dict(function.__globals__)
     exec(compile(source, name, "exec"), names)
     return names[function.__name__]
+
+
+def neutral(fact):
+    """The pattern of a hint that ends with `fact`, and so guesses at no cause."""
+    return f"{fact}$"

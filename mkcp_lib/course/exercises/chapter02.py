@@ -1,20 +1,28 @@
 """The checks of chapter 2: the natural formulation."""
 
 from mkcp_lib.course.cases import Case
-from mkcp_lib.course.judging import Ask, expect
+from mkcp_lib.course.judging import Ask, expect_number
 from mkcp_lib.datasets import load
 from mkcp_lib.patterns import color_classes
 
 
 def color_slots(case: Case, ask: Ask) -> None:
     instance, _, rng = case
-    x = {i: rng.choice([0.25, 0.5, 1.0]) for i in instance.candidates[0].tolist()}
-    least = sum(
-        max(v for i, v in x.items() if instance.color[i] == c) for c in set(instance.color[list(x)])
+    orders = rng.choice(instance.candidates).tolist()
+    levels = [0.0, 0.125, 0.25, 0.5, 0.75, 1.0]
+    x = {i: rng.choice(levels) for i in rng.sample(orders, len(orders))}
+    colors = {instance.color[i] for i in x}
+    classes = [[level for i, level in x.items() if instance.color[i] == c] for c in colors]
+    expect_number(
+        ask(instance=instance, x=x),
+        sum(map(max, classes)),
+        lambda: {
+            "Orders of one colour share one y.": sum(x.values()),
+            "In the LP, a y may be a fraction.": sum(map(any, classes)),
+            "By (4), y is at least each x of its colour.": sum(map(min, classes)),
+            "Each colour has a y of its own.": max(x.values(), default=0),
+        },
     )
-    slots = ask(instance=instance, x=x)
-    expect(slots <= least + 1e-6, "Too many. Orders of one colour share one y.")
-    expect(slots >= least - 1e-6, "Too few. By (4), y is at least each x of its colour.")
 
 
 def _natural_size() -> int:

@@ -3,19 +3,38 @@
 from itertools import combinations
 
 from mkcp_lib.course.cases import Case
-from mkcp_lib.course.judging import Ask, expect
+from mkcp_lib.course.judging import Ask, expect_number
 from mkcp_lib.datasets import load
 from mkcp_lib.patterns import count_patterns
 
 
 def subset_count(case: Case, ask: Ask) -> None:
-    weights, capacity = case.instance.weight.tolist(), case.instance.capacity.item(0)
-    subsets = (s for k in range(len(weights)) for s in combinations(weights, k + 1))
-    fitting = sum(sum(subset) <= capacity for subset in subsets)
-    count = ask(weights=weights, capacity=capacity)
-    expect(count != fitting + 1, "One too many. Is the empty set a pattern?")
-    expect(count <= fitting, "Too many. Can an order be used twice in your table?")
-    expect(count == fitting, "Too few. A set may fill the slab exactly.")
+    weights = case.instance.weight.tolist()
+    capacity = case.rng.randint(1, sum(weights) + 1)
+    sets = [s for k in range(len(weights)) for s in combinations(weights, k + 1)]
+    fitting = [s for s in sets if sum(s) <= capacity]
+    expect_number(
+        ask(weights=weights, capacity=capacity),
+        len(fitting),
+        lambda: {
+            "Is the empty set a pattern?": len(fitting) + 1,
+            "A set may fill the slab exactly.": sum(sum(s) < capacity for s in fitting),
+            "A set need not fill the slab.": sum(sum(s) == capacity for s in fitting),
+            "Two orders of equal weight are still two orders.": len(
+                {tuple(sorted(s)) for s in fitting}
+            ),
+            "Different sets may weigh the same.": len(set(map(sum, fitting))),
+            "Can an order be used twice in your table?": _with_repeats(weights, capacity) - 1,
+        },
+    )
+
+
+def _with_repeats(weights: list[int], capacity: int) -> int:
+    ways = [1] + [0] * capacity
+    for weight in weights:
+        for total in range(weight, capacity + 1):
+            ways[total] += ways[total - weight]
+    return sum(ways)
 
 
 CODE = {"3.2": subset_count}

@@ -1,34 +1,65 @@
 """The checks of chapter 4: pricing."""
 
-from itertools import combinations
+from typing import Any
 
 import numpy as np
 
-from mkcp_lib.course.cases import Case, earns, most_earned
-from mkcp_lib.course.judging import Ask, close, expect, legal, toy_prices
+from mkcp_lib.course.cases import Case, earns, most_earned, patterns_of
+from mkcp_lib.course.judging import (
+    Ask,
+    expect_most_gain,
+    expect_number,
+    is_number,
+    legal,
+    toy_prices,
+)
 from mkcp_lib.datasets import load
+from mkcp_lib.instance import Floats, Instance
 
 
 def pricer(case: Case, ask: Ask) -> None:
     instance, prices, _ = case
     for slab in range(instance.n_slabs):
         pattern = legal(instance, slab, ask(instance=instance, slab=slab, prices=prices))
-        loses = earns(instance, pattern, prices) < -instance.cost[slab]
-        expect(not loses, "Taking nothing gains more. A price is paid, so it comes off the profit.")
-        best = close(earns(instance, pattern, prices), most_earned(instance, slab, prices))
-        expect(best, "Another choice gains more. A price is paid, so it comes off the profit.")
+        expect_most_gain(instance, prices, pattern, patterns_of(instance, slab))
 
 
 def color_ceiling(case: Case, ask: Ask) -> None:
-    instance, prices, _ = case
-    gain, slab = np.maximum(instance.profit - prices, 0), 0
-    ceiling = ask(instance=instance, slab=slab, prices=prices)
-    best = most_earned(instance, slab, prices) + instance.cost[slab]
-    expect(ceiling >= best - 1e-6, "Too low to be a bound. Must a losing order be taken?")
-    colors, orders = set(instance.color.tolist()), instance.candidates[slab]
-    teams = combinations(colors, min(instance.max_colors, len(colors)))
-    loose = max(gain[orders[np.isin(instance.color[orders], team)]].sum() for team in teams)
-    expect(ceiling <= loose + 1e-6, "It is a bound, but looser than need be. Use the colour limit.")
+    for slab in range(case.instance.n_slabs):
+        answer = ask(instance=case.instance, slab=slab, prices=case.prices)
+        _judge_ceiling(case.instance, slab, case.prices, answer)
+
+
+def _judge_ceiling(instance: Instance, slab: int, prices: Floats, answer: Any) -> None:
+    """A candidate that outweighs the slab may be counted or not: `color_classes` leaves it out."""
+    gain = instance.profit - prices
+    positive, orders = np.maximum(gain, 0), instance.candidates[slab]
+    light = orders[instance.weight[orders] <= instance.capacity[slab]]
+
+    def ceiling(orders: Any, gain: Floats = positive, colors: int = instance.max_colors) -> float:
+        totals = np.bincount(instance.color[orders], gain[orders])
+        totals = totals[np.unique(instance.color[orders])]
+        return float(sum(sorted(totals, reverse=True)[:colors]))
+
+    def nearer(**changes: Any) -> float:
+        both = ceiling(light, **changes), ceiling(orders, **changes)
+        return min(both, key=lambda x: abs(x - float(answer)) if is_number(answer) else 0)
+
+    expect_number(
+        answer,
+        nearer(),
+        lambda: {
+            "Use the colour limit.": nearer(colors=instance.n_orders),
+            "The limit is `instance.max_colors`.": nearer(colors=2),
+            "Must an order that loses be taken?": nearer(gain=gain),
+            "Have the prices been used?": nearer(gain=instance.profit),
+            "Only the slab's candidates count.": ceiling(np.arange(instance.n_orders)),
+            "The slab's cost plays no part here.": nearer() - instance.cost[slab],
+            "That is the best pattern's gain. Here weight is no object.": (
+                most_earned(instance, slab, prices) + instance.cost[slab]
+            ),
+        },
+    )
 
 
 def _reduced_cost() -> float:

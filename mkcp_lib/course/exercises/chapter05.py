@@ -2,39 +2,85 @@
 
 import numpy as np
 
-from mkcp_lib.course.cases import Case, earns, most_earned
-from mkcp_lib.course.judging import Ask, close, expect, solves_the_lp
+from mkcp_lib.course.cases import Case, earns, without_twins
+from mkcp_lib.course.judging import Ask, Wrong, as_patterns, close, expect, legal
 from mkcp_lib.datasets import load
+from mkcp_lib.instance import Floats, Instance, Pattern
 from mkcp_lib.patterns import all_patterns, solve_master
 
 
 def improving(case: Case, ask: Ask) -> None:
     instance, prices, rng = case
-    slab_prices = np.array([float(rng.randint(0, 5)) for _ in instance.slabs])
-    patterns = all_patterns(instance)[:8]
-    kept = set(ask(instance=instance, patterns=patterns, prices=prices, slab_prices=slab_prices))
-    for p in patterns:
-        reduced = earns(instance, p, prices) - slab_prices[p.slab]
-        if reduced > 1e-6:
-            expect(p in kept, f"{p} would improve the master. Check the signs in (7).")
-        elif reduced > -1e-6:
-            doubt = "Are all its rows paid for, and is breaking even enough?"
-            expect(p not in kept, f"{p} has a reduced cost of exactly 0. {doubt}")
-        else:
-            expect(p not in kept, f"{p} would not improve the master. Are all its rows paid for?")
+    everything = all_patterns(instance)
+    patterns = rng.sample(everything, rng.randint(len(everything) // 2, len(everything)))[:12]
+    slab_prices = np.array([rng.randint(0, 20) / 4 for _ in instance.slabs])
+    for p in rng.sample(patterns, min(len(patterns), 1)):  # one pattern is at or near a tie
+        slab_prices[p.slab] = max(earns(instance, p, prices) - rng.choice([0, 0, 1 / 64]), 0)
+    answer = ask(instance=instance, patterns=patterns, prices=prices, slab_prices=slab_prices)
+    kept = as_patterns(answer)
+    expect(set(kept) <= set(patterns), "Return only patterns that are in `patterns`.")
+    expect(len(set(kept)) == len(kept), "Return each pattern once.")
+
+    def positive(prices: Floats, slab_prices: Floats) -> set[Pattern]:
+        return {p for p in patterns if earns(instance, p, prices) > slab_prices[p.slab]}
+
+    if misjudged := sorted(positive(prices, slab_prices).symmetric_difference(kept)):
+        p = misjudged[0]
+        mistakes = {
+            "Is breaking even enough?": positive(prices, slab_prices - 1e-6),
+            "A pattern pays for its slab too.": positive(prices, 0 * slab_prices),
+            "A pattern pays for its orders too.": positive(0 * prices, slab_prices),
+            "Check the sign of the slab's price in (7).": positive(prices, -slab_prices),
+            "Check the sign of the orders' prices in (7).": positive(-prices, slab_prices),
+        }
+        raise Wrong(
+            f"{p} has a reduced cost of {earns(instance, p, prices) - slab_prices[p.slab]:g}.",
+            {advice: result == set(kept) for advice, result in mistakes.items()},
+        )
 
 
 def one_at_a_time(case: Case, ask: Ask) -> None:
-    instance = case.instance
-    columns = list(ask(instance=instance))
-    solves_the_lp(instance, columns)
+    if case.rng.random() > 0.15 * case.instance.n_slabs:  # a loop built on CVXPY is slow
+        return
+    instance = without_twins(case.instance)
+    columns = [legal(instance, *pattern) for pattern in as_patterns(ask(instance=instance))]
+    expect(all(p.orders for p in columns), "A pattern with no orders never improves the master.")
+    everything = all_patterns(instance)
     for k, column in enumerate(columns):
-        lp = solve_master(instance, columns[:k])
-        gains = [most_earned(instance, j, lp.prices) - pi for j, pi in enumerate(lp.slab_prices)]
-        reduced = earns(instance, column, lp.prices) - lp.slab_prices[column.slab]
+        expect(column not in columns[:k], f"Column {k} was in the master already.")
         expect(
-            close(reduced, max(gains)), f"Column {k} had not the highest reduced cost of its round."
+            _may_enter(instance, columns[:k], column, everything),
+            f"Column {k} cannot have been the best improving pattern of its round, at any optimal "
+            "prices of the master that holds just the columns before it.",
         )
+    value, full = (solve_master(instance, some).value for some in (columns, everything))
+    expect(
+        close(value, full), "The loop stops early: some pattern would still improve this master."
+    )
+
+
+def _may_enter(
+    instance: Instance, columns: list[Pattern], column: Pattern, everything: list[Pattern]
+) -> bool:
+    """Whether some optimal prices of the master make `column` the best pattern, and no loss.
+
+    A degenerate master has many optimal prices, and the student's solver may return any of them.
+    They are the solutions of a few inequalities, so an LP can search them all.
+    """
+    from scipy.optimize import linprog  # slow to import, and every notebook imports this module
+
+    def pays(p: Pattern) -> Floats:
+        row = np.zeros(instance.n_orders + instance.n_slabs)
+        row[[*p.orders, instance.n_orders + p.slab]] = 1
+        return row
+
+    paid, worth = pays(column), instance.value(column)
+    rows = [(np.ones(len(paid)), solve_master(instance, columns).value + 1e-6)]  # optimal
+    rows += [(-pays(p), -instance.value(p)) for p in columns]  # feasible for the master's dual
+    rows += [(paid - pays(p), worth - instance.value(p)) for p in everything]  # none is better
+    rows += [(paid, worth)]
+    left, right = zip(*rows)
+    return bool(linprog(0 * paid, A_ub=np.array(left), b_ub=right).success)
 
 
 def _toy_lp(*patterns: str) -> float:

@@ -1,29 +1,87 @@
 """The checks of chapter 6: bounds."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 import numpy as np
 
-from mkcp_lib.course.cases import Case, bound_at, patterns_of
-from mkcp_lib.course.judging import Ask, close, expect, toy_prices
+from mkcp_lib.course.cases import (
+    Case,
+    bound_at,
+    earns,
+    patterns_of,
+)
+from mkcp_lib.course.judging import (
+    Ask,
+    Wrong,
+    expect,
+    expect_number,
+    toy_prices,
+)
 from mkcp_lib.datasets import load
 
 
 def bound(case: Case, ask: Ask) -> None:
     instance, prices, _ = case
-    answer, right = ask(instance=instance, prices=prices), bound_at(instance, prices)
-    expect(answer >= right - 1e-6, "Too low. Are all prices counted? May a slab stay unused?")
-    expect(answer <= right + 1e-6, "Too high. A slab pays for its orders, and pays its own cost.")
+    with _modules_called(watch=instance.n_orders == 2) as modules:  # watching is slow
+        answer = ask(instance=instance, prices=prices)
+    borrowed = any(name.startswith("mkcp_lib.pricing") for name in modules)
+    expect(not borrowed, "That calls the library's pricer. Go through the patterns yourself.")
+    right, slabs = bound_at(instance, prices), range(instance.n_slabs)
+
+    def mistakes() -> dict[str, float]:
+        earned = [[earns(instance, p, prices) for p in patterns_of(instance, j)] for j in slabs]
+        must_cut = [max(some[1:], default=0) for some in earned]
+        return {
+            "The prices themselves are part of the bound.": right - prices.sum(),
+            "May a slab stay unused?": prices.sum() + sum(must_cut),
+            "A slab that stays unused costs nothing.": prices.sum() + sum(map(max, earned)),
+            "A slab pays for its orders.": prices.sum() + bound_at(instance, 0 * prices),
+            "A slab pays its own cost.": prices.sum() + sum(map(max, earned)) + instance.cost.sum(),
+        }
+
+    expect_number(answer, right, mistakes)
+
+
+@contextmanager
+def _modules_called(watch: bool) -> Iterator[set[str]]:
+    """The modules whose code runs in this block; none, if a profiler is at work already."""
+    names: set[str] = set()
+    if watch := watch and sys.getprofile() is None:
+        sys.setprofile(lambda frame, *_: names.add(frame.f_globals.get("__name__", "")))
+    try:
+        yield names
+    finally:
+        if watch:
+            sys.setprofile(None)
 
 
 def price_step(case: Case, ask: Ask) -> None:
     instance, prices, rng = case
     chosen = [rng.choice(patterns_of(instance, j)) for j in range(instance.n_slabs)]
-    new = np.array(ask(prices=prices, chosen=chosen, step=0.5), float)
-    expect(new.min() >= 0, "A negative price gives no bound.")
-    for i, (before, after) in enumerate(zip(prices, new, strict=True)):
-        takers = sum(i in pattern.orders for pattern in chosen)
-        right = close(after, max(before + 0.5 * (takers - 1), 0))
-        expect(
-            right, f"Order {i} is wanted by {takers} slabs. Which way should it move, and how far?"
+    step = rng.choice([0.1, 0.25, 0.5, 1.0, 2.0, 3.5])
+    new = np.array(ask(prices=prices, chosen=chosen, step=step), float)
+    expect(new.shape == prices.shape, "Return one price for each order.")
+    expect(not (new < 0).any(), "A negative price gives no bound.")
+    takers = np.array([sum(i in p.orders for p in chosen) for i in range(instance.n_orders)])
+
+    def moved(by: Any) -> Any:
+        """For each order, whether the answer moved its price by this much."""
+        return np.isclose(new, np.maximum(prices + by, 0), atol=1e-4)
+
+    if not (right := moved(step * (takers - 1))).all():
+        i = int(right.argmin())
+        mistakes = {
+            "Should an order in demand become dearer, or cheaper?": step * (1 - takers),
+            "Has `step` been used?": takers - 1,
+            "An order that just one slab picks keeps its price.": step * takers,
+            "An order that no slab picks becomes cheaper.": step * np.maximum(takers - 1, 0),
+        }
+        raise Wrong(
+            f"Order {i} is picked by {takers[i]} of the slabs, and its new price is wrong.",
+            {advice: moved(by).all() for advice, by in mistakes.items()},
         )
 
 

@@ -1,19 +1,23 @@
 """The checks of chapter 7: heuristics."""
 
-from mkcp_lib.course.cases import Case
-from mkcp_lib.course.judging import Ask, expect, fault, lp_usage
+from mkcp_lib.course.cases import Case, random_usage
+from mkcp_lib.course.judging import Ask, as_patterns, expect, fault
 from mkcp_lib.datasets import load
 from mkcp_lib.heuristics import rounding
 
 
 def greedy_rounding(case: Case, ask: Ask) -> None:
-    instance, usage = case.instance, lp_usage(case)
-    plan = list(ask(usage=usage))
-    expect(set(plan) <= set(usage), "Take only patterns that the LP uses.")
+    """Whichever way ties go, a pattern is left out only for one whose level is at least its own."""
+    instance, usage = case.instance, random_usage(case.instance, case.rng)
+    plan = as_patterns(ask(usage=usage))
+    expect(set(plan) <= set(usage), "Take only patterns that are in `usage`.")
     expect(not (why := fault(instance, plan)), f"That is not a plan: {why}.")
-    for pattern in sorted(usage.keys() - plan, key=usage.__getitem__, reverse=True):
+    for pattern in sorted(usage.keys() - plan, key=lambda p: (-usage[p], p)):
         larger = [p for p in plan if usage[p] >= usage[pattern]]
-        expect(fault(instance, [*larger, pattern]), f"{pattern} fitted when its turn came.")
+        expect(
+            fault(instance, [*larger, pattern]),
+            f"{pattern} is left out, but conflicts with no pattern taken at its level or above.",
+        )
 
 
 def _rounded_by_hand() -> float:

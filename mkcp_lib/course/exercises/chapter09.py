@@ -1,42 +1,55 @@
 """The checks of chapter 9: branch and price."""
 
 from itertools import product
+from typing import Any
 
-from mkcp_lib.course.cases import Case, earns, patterns_of
-from mkcp_lib.course.judging import Ask, close, expect, fault, legal, lp_usage
+import numpy as np
+
+from mkcp_lib.course.cases import Case, patterns_of, random_usage
+from mkcp_lib.course.judging import Ask, Wrong, close, expect, expect_most_gain, fault, legal
 from mkcp_lib.datasets import load
 from mkcp_lib.solution import Solution
 
 
 def branching_rule(case: Case, ask: Ask) -> None:
-    usage = lp_usage(case)
+    instance, usage = case.instance, random_usage(case.instance, case.rng)
     x: dict[tuple[int, int], float] = {}
     for (j, orders), u in usage.items():
         for i in orders:
             x[i, j] = x.get((i, j), 0) + u
-    split = {pair: level for pair, level in x.items() if 1e-6 < level < 1 - 1e-6}
-    if split:
-        pair = tuple(ask(instance=case.instance, usage=usage))
-        expect(pair in split, "That pair is not fractional. Add up over all the slab's patterns.")
-        score = {(i, j): case.instance.weight[i] * min(v, 1 - v) for (i, j), v in split.items()}
-        expect(close(score[pair], max(score.values())), "Another pair has more weight in doubt.")
+    doubt = {pair: min(level, 1 - level) for pair, level in x.items() if level < 1}
+    if not doubt:
+        return
+    answer = ask(instance=instance, usage=usage)
+    expect(np.shape(answer) == (2,), "Return one pair, `(i, j)`.")
+    i, j = pair = tuple(answer)
+
+    def best(pair: Any, weight: Any, score: dict[tuple[int, int], float] = doubt) -> bool:
+        scores = {(i, j): weight[i] * value for (i, j), value in score.items()}
+        return pair in scores and close(scores[pair], max(scores.values()))
+
+    if not best(pair, instance.weight):
+        causes = {
+            "The order comes first, then the slab.": best((j, i), instance.weight),
+            "Has the order's weight been used?": best(pair, np.ones(instance.n_orders)),
+            "A level near 1 leaves as little doubt as one near 0.": best(pair, instance.weight, x),
+        }
+        level = f"For that pair, x adds up to {x.get(pair, 0):g} over the slab's patterns."
+        raise Wrong(f"{level} Another has more weight in doubt.", causes)
 
 
 def restricted_pricer(case: Case, ask: Ask) -> None:
     instance, prices, rng = case
-    forced = set(rng.choice(patterns_of(instance, 0)).orders[:1])
-    banned = {i for i in range(instance.n_orders) if i not in forced and rng.random() < 0.3}
-    orders = ask(instance=instance, slab=0, prices=prices, forced=forced, banned=banned)
-    pattern = legal(instance, 0, orders)
-    expect(forced <= set(pattern.orders), "A forced order is missing. It stays even if it loses.")
-    expect(banned.isdisjoint(pattern.orders), "A banned order is on the slab.")
-    allowed = [
-        p
-        for p in patterns_of(instance, 0)
-        if forced <= set(p.orders) and banned.isdisjoint(p.orders)
-    ]
-    best = max(earns(instance, p, prices) for p in allowed)
-    expect(close(earns(instance, pattern, prices), best), "Another allowed pattern gains more.")
+    for slab in range(instance.n_slabs):
+        patterns = patterns_of(instance, slab)
+        forced = {i for i in rng.choice(patterns).orders if rng.random() < 0.7}
+        banned = {i for i in range(instance.n_orders) if i not in forced and rng.random() < 0.3}
+        orders = ask(instance=instance, slab=slab, prices=prices, forced=forced, banned=banned)
+        pattern = legal(instance, slab, orders)
+        expect(forced <= set(pattern.orders), "A forced order is missing.")
+        expect(banned.isdisjoint(pattern.orders), "A banned order is on the slab.")
+        allowed = [p for p in patterns if forced <= set(p.orders) and banned.isdisjoint(p.orders)]
+        expect_most_gain(instance, prices, pattern, allowed)
 
 
 def _best_with_c_on_s3() -> float:
