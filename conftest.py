@@ -1,4 +1,4 @@
-"""Shared by the tests and the notebooks: what happens when the real data is missing."""
+"""Shared by the tests and the notebooks: time limits, and what happens without the real data."""
 
 import os
 from functools import cache
@@ -8,8 +8,17 @@ from hypothesis import settings
 
 from mkcp_lib.datasets import MissingData, fetch
 
+CELL_SECONDS = 300  # several times what the slowest cell needs, on a busy machine
+NBVAL_DEFAULT = 2000
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """nbval interrupts a cell that takes too long, fails it, and gives up on its notebook."""
+    if config.option.nbval_cell_timeout == NBVAL_DEFAULT:
+        config.option.nbval_cell_timeout = CELL_SECONDS
 
 
 @cache
