@@ -29,7 +29,7 @@ def blocks(
     ordered = sorted(zip(own, variables), key=lambda block: len(block[0]) == 0)  # no rows: last
     rows = [*np.flatnonzero(linking), *(row for some, _ in ordered for row in some)]
     columns = [column for _, block in ordered for column in block]
-    cells = (filled * np.where(linking, 2, 1)[:, None])[np.ix_(rows, columns)]
+    cells = (filled * np.where(linking, 2, 1)[:, None])[rows][:, columns]
     shades = ListedColormap(["#F6F6F6", BLUE, ORANGE])
     ax.pcolormesh(cells, cmap=shades, vmin=0, vmax=2, edgecolors="white", linewidth=0.8)
     left, top = 0, int(linking.sum())

@@ -1,0 +1,79 @@
+"""Chapter 12: the recipe, applied to generalised assignment."""
+
+from itertools import product
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mkcp_lib.course.cases import Case
+from mkcp_lib.course.judging import Ask, close, expect
+from mkcp_lib.instance import Ints
+
+
+def assignment(case: Case) -> tuple[Ints, Ints, Ints]:
+    """Profits and sizes by machine and job, and capacities."""
+    machines, jobs = range(case.instance.n_slabs), range(case.instance.n_orders)
+    profit = [[case.rng.randint(5, 15) for _ in jobs] for _ in machines]
+    size = [[case.rng.randint(1, 7) for _ in jobs] for _ in machines]
+    capacity = [case.rng.randint(3, 11) for _ in machines]
+    return np.array(profit), np.array(size), np.array(capacity)
+
+
+def columns(size: Ints, capacity: int) -> Ints:
+    """A machine's sets of jobs as 0-1 rows, the empty one included."""
+    sets = np.array(list(product((0, 1), repeat=len(size))))
+    return sets[sets @ size <= capacity]
+
+
+def most(values: ArrayLike, rows: ArrayLike) -> float:
+    """The most that a mixture of columns is worth, if each row adds up to at most 1."""
+    from scipy.optimize import linprog  # slow to import, and every notebook imports this module
+
+    return float(-linprog(np.negative(values), rows, np.ones(np.shape(rows)[0])).fun)
+
+
+def subproblem(case: Case, ask: Ask) -> None:
+    profit, size, capacity = assignment(case)
+    n = profit.shape[1]
+    prices = np.array([case.rng.randint(0, 64) / 4 * case.rng.randint(0, 1) for _ in range(n)])
+    for j in range(len(capacity)):
+        jobs = list(ask(profit=profit, size=size, capacity=capacity, machine=j, prices=prices))
+        numbers = all(isinstance(i, Integral) and not isinstance(i, bool) for i in jobs)
+        expect(numbers and set(jobs) <= set(range(n)), "Return a list of job numbers, from 0.")
+        expect(len(set(jobs)) == len(jobs), "List each chosen job's number once, and no more.")
+        load, gain = size[j, jobs].sum(), profit[j] - prices
+        expect(load <= capacity[j], f"They take up {load}, more than this machine's capacity.")
+        best = max(columns(size[j], capacity[j]) @ gain)
+        hint = f"After their prices these jobs gain {gain[jobs].sum():g}. Another set gains more."
+        expect(close(gain[jobs].sum(), best), hint)
+
+
+def master_bound(case: Case, ask: Ask) -> None:
+    if case.rng.random() < 0.6:  # an answer solves several LPs for each case
+        return
+    profit, size, capacity = assignment(case)
+    blocks = [columns(*machine) for machine in zip(size, capacity)]
+    values = np.concatenate([block @ gain for block, gain in zip(blocks, profit)])
+    convexity = np.repeat(np.eye(len(blocks)), [len(block) for block in blocks], axis=1)
+    lp = most(values, np.vstack([np.vstack(blocks).T, convexity]))
+
+    returned = ask(profit=profit, size=size, capacity=capacity)
+    pair = isinstance(returned, tuple | list) and len(returned) == 2
+    expect(pair, "Return two things: the value, and the jobs' prices.")
+    value, prices = float(returned[0]), np.array(returned[1], float)
+    expect(value < lp + 1e-4, "The value is too high: no mixture of real columns is worth that.")
+    expect(value > lp - 1e-4, "The value is too low: some mixture of columns is worth more.")
+    expect(prices.shape == profit.shape[1:], "Return one price for each job, and no others.")
+    expect(min(prices) > -1e-6, "The value is right, but a price is negative. Check the signs.")
+    bound = prices.sum() + sum(max(X @ (gain - prices)) for X, gain in zip(blocks, profit))
+    expect(close(bound, lp), f"The value is right, but these prices only prove {bound:g}.")
+
+
+def hull_by_hand() -> float:
+    points = columns(np.array([10, 7]), 13)
+    return most(points @ [20, 14], [2 * points[:, 0], np.ones(len(points))])
+
+
+CODE = {"12.2": subproblem, "12.3": master_bound}
+NUMBERS = {"12.1": (hull_by_hand, "The master mixes the whole solutions, within the linking row.")}
