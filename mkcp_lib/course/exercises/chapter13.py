@@ -1,0 +1,65 @@
+"""Chapter 13: bounds and pricing for cutting stock."""
+
+from itertools import product
+
+import numpy as np
+
+from mkcp_lib.course.cases import Case
+from mkcp_lib.course.judging import Ask, close, expect
+from mkcp_lib.instance import Ints
+
+Counts = tuple[int, ...]
+
+
+def order_book(case: Case) -> tuple[Counts, Counts, int]:
+    """Widths, demands and the roll's width."""
+    n, roll = (case.instance.n_orders + 1) // 2, case.rng.randint(10, 20)
+    widths = tuple(case.rng.sample(range(2, min(roll, 12) + 1), n))
+    return widths, tuple(case.rng.randint(1, 4) for _ in widths), roll
+
+
+def patterns(widths: Counts, roll: int) -> Ints:
+    """Every way to cut a roll, one a row, the empty one included."""
+    counts = np.array(list(product(*(range(roll // width + 1) for width in widths))))
+    return counts[counts @ widths <= roll]
+
+
+def farley(case: Case, ask: Ask) -> None:
+    widths, demand, roll = order_book(case)
+    prices = np.array([case.rng.randint(0, 12) for _ in widths]) / case.rng.choice([4, 16, 64])
+    if not prices.any():
+        return
+    right = prices @ demand / max(patterns(widths, roll) @ prices)
+    bound = ask(widths=widths, demand=demand, roll=roll, prices=prices)
+    expect(bound < right + 1e-4, "Too high: these prices do not prove so much, before rounding.")
+    expect(bound > right - 1e-4, "Too low: these prices prove more.")
+
+
+def fussy_pricer(case: Case, ask: Ask) -> None:
+    widths, demand, roll = order_book(case)
+    most = case.rng.randint(1, 5)
+    prices = np.array([case.rng.randint(-4, 16) for _ in widths]) / 16
+    cut = np.array(ask(widths=widths, demand=demand, roll=roll, most_pieces=most, prices=prices))
+    expect(cut.shape == prices.shape, "Return one count for each width, zeros included.")
+    counts = np.round(cut.astype(float))
+    expect(np.allclose(cut, counts, atol=1e-6) and min(counts) >= 0, "Counts are 0, 1, 2, ...")
+    expect(counts @ widths <= roll, f"The pieces are {counts @ widths:g} wide, more than the roll.")
+    expect(counts.sum() <= most, f"That is {counts.sum():g} pieces, too many for the machine.")
+    expect(all(counts <= demand), "The pattern holds more of a width than its demand.")
+    every = patterns(widths, roll)
+    allowed = every[(every <= demand).all(axis=1) & (every.sum(axis=1) <= most)]
+    hint = f"That pattern is worth {counts @ prices:g}. Another is allowed, and worth more."
+    expect(close(counts @ prices, max(allowed @ prices)), hint)
+
+
+def signs_by_hand() -> float:
+    return float(1 - np.dot([0.9, 0.5, 0.4, 0.3, -0.25], [0, 2, 1, 0, 1]))
+
+
+CODE = {"13.2": farley, "13.3": fussy_pricer}
+NUMBERS = {
+    "13.1": (
+        signs_by_hand,
+        "Give each of the five prices its sign, and subtract them from the cost.",
+    )
+}
