@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from mkcp_lib.budget import Budget, OutOfBudget
-from mkcp_lib.instance import Floats, Ints, Pattern
+from mkcp_lib.instance import Floats, Instance, Ints, Pattern
 from mkcp_lib.rules import Rules
 
 TINY = 1e-6  # a pattern used less than this is not used
@@ -30,6 +30,16 @@ class MasterSolution(NamedTuple):
     overused: Ints
 
 
+def new_lp(instance: Instance) -> tuple[highspy.Highs, float]:
+    """An empty LP to maximise, and the factor for its objective."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("presolve", "off")
+    highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    # HiGHS's tolerances are absolute, so the largest profit or cost is scaled to 1,000.
+    return highs, 1000 / (max(instance.profit.max(initial=0), instance.cost.max(initial=0)) or 1)
+
+
 class Master:
     """An LP that grows a column at a time and keeps its basis.
 
@@ -45,16 +55,8 @@ class Master:
         self._patterns: list[Pattern | None] = []  # by column; None for overuse and fines
         self._order_row: dict[int, int] = {}
         self._overuse_column: dict[int, int] = {}
-        # HiGHS's tolerances are absolute, so the largest profit or cost is scaled to 1,000.
-        self._scale = 1000 / (
-            max(instance.profit.max(initial=0), instance.cost.max(initial=0)) or 1
-        )
-
-        self._highs = highs = highspy.Highs()
-        highs.silent()
-        highs.setOptionValue("presolve", "off")
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        groups = list(dict.fromkeys(rules.twins.values()))
+        self._highs, self._scale = new_lp(instance)
+        groups = [group for j, group in rules.twins.items() if j == group[0]]
         self._slab_row = {j: row for row, group in enumerate(groups) for j in group}
         upper = np.array([len(group) for group in groups], float)
         used = [rules.slabs[group[0]].used for group in groups]

@@ -21,12 +21,15 @@ class Ticks:
     """An instance's profits and costs in ticks."""
 
     def __init__(self, instance: Instance):
-        total = int(np.abs(instance.profit_units).sum() + instance.cost_units.sum())
-        self.per_unit: int = max(10**k for k in range(5) if total * 10**k <= MAX_TOTAL)
+        values = np.abs(np.append(instance.profit_units, instance.cost_units))
+        # Every order's price is rounded, so many orders need finer ticks. Past 10^9 ticks in one
+        # value, the pricers' tables would need twice the bytes.
+        finest = max(10**4, min(10**4 * instance.n_orders, 10**9 // int(values.max(initial=1))))
+        finest = min(finest, MAX_TOTAL // (int(values.sum()) or 1))
+        self.per_unit: int = max(10**k for k in range(10) if 10**k <= finest)
         self.scale = self.per_unit * instance.value_scale
         self.profit = instance.profit_units * self.per_unit
         self.cost = instance.cost_units * self.per_unit
-        values = np.append(instance.profit_units, instance.cost_units)
         self.step = int(np.gcd.reduce(values)) or 1
 
     def subset(self, orders: Ints, slabs: Ints) -> Ticks:

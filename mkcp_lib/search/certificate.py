@@ -4,9 +4,11 @@ from typing import Any
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.instance import Instance
+from mkcp_lib.rules import Branch
+from mkcp_lib.search.copies.pricing import CountBound
 from mkcp_lib.search.master import SearchBound
 from mkcp_lib.search.progress import Progress
-from mkcp_lib.search.questions import YARD, Load, Question, Total
+from mkcp_lib.search.questions import YARD, Load, Question, Served, Total
 from mkcp_lib.search.tree import Node
 
 
@@ -24,15 +26,16 @@ def certificate(progress: Progress) -> dict[str, Any]:
     }
     if bound < progress.root.units:
         forest = next(f for f in progress.forests if sum(tree.bound for tree in f) == bound)
+        # A forest has a tree for each group of slabs, or else for each colour.
+        by_color = all(tree.rules.instance.n_slabs == instance.n_slabs for tree in forest)
+        trees = [_tree(tree.rules.instance, tree, tree.bound) for tree in forest]
         groups = [
-            {
-                "slabs": [slab.name for slab in tree.rules.instance.slabs],
-                "tree": _tree(tree.rules.instance, tree, tree.bound),
-            }
-            for tree in forest
+            {"color": part.color_names[0]} if by_color else {"slabs": [s.name for s in part.slabs]}
+            for part in (tree.rules.instance for tree in forest)
         ]
-        written["tree"] = groups[0]["tree"] if len(groups) == 1 else {"split": groups}
-        written["format"] = max(_format(group["tree"]) for group in groups)
+        split = [group | {"tree": tree} for group, tree in zip(groups, trees)]
+        written["tree"] = trees[0] if len(trees) == 1 else {"split": split}
+        written["format"] = 2 if by_color and len(trees) > 1 else _format(instance, trees)
     return written
 
 
@@ -51,7 +54,10 @@ def _tree(instance: Instance, node: Node, target: int) -> dict[str, Any]:
 
 
 def _question(instance: Instance, question: Question) -> dict[str, Any]:
-    written: dict[str, Any] = {"slabs": [instance.slabs[j].name for j in question.slabs]}
+    if isinstance(question, Served):
+        written = _question(instance, Branch(orders=question.orders))
+        return written | {"at_least": question.at_least, "at_most": question.at_least - 1}
+    written = {"slabs": [instance.slabs[j].name for j in question.slabs]}
     if isinstance(question, Total):
         limits = {"at_least": question.at_least, "at_most": question.at_most}
         return written | {"total": question.measure} | limits
@@ -61,11 +67,14 @@ def _question(instance: Instance, question: Question) -> dict[str, Any]:
     return written | {"orders": [instance.orders[i].name for i in question.orders]}
 
 
-def _format(tree: Any) -> int:
-    """The oldest format that can hold the tree, so that older releases can check what they know."""
-    nodes = [tree]
+def _format(instance: Instance, trees: list[dict[str, Any]]) -> int:
+    """The oldest format that can hold the trees, so that older releases check what they know."""
+    color = {order.name: order.color for order in instance.orders}
+    nodes = list(trees)
     for node in nodes:
-        if "at_least" in node.get("branch", ()):
+        question = node.get("branch", {})
+        colors = {color[name] for name in question.get("orders", ())}
+        if "pairs" in node or "at_least" in question or len(colors) > 1:
             return 2
         nodes += [node[answer] for answer in ("yes", "no") if answer in node]
     return 1
@@ -84,4 +93,9 @@ def _leaf(instance: Instance, bound: Bound) -> dict[str, Any]:
         leaf["yard"] = {"price": bound.ceilings[YARD] / scale, "rate": bound.rates[YARD]}
     if isinstance(bound, SearchBound) and any(bound.multipliers):
         leaf["multipliers"] = list(bound.multipliers)
+    if isinstance(bound, CountBound):
+        leaf["slab_prices"] = {name: price for name, price in leaf["slab_prices"].items() if price}
+        for twins, price in bound.pairs:
+            pair = {"orders": [orders[i].name for i in twins], "price": price / scale}
+            leaf.setdefault("pairs", []).append(pair)
     return leaf

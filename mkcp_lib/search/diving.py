@@ -6,6 +6,7 @@ import numpy as np
 
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Pattern
+from mkcp_lib.search.copies.diving import redive_with_counts
 from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import Relaxation, resolve
@@ -82,6 +83,8 @@ def redive(
     pricer: SearchPricer, rules: SearchRules, lp: Relaxation, plan: list[Pattern], rng: Random
 ) -> list[Pattern]:
     """Empty a few slabs that compete for the same orders, and dive on them for a better plan."""
+    if pricer.kinds:
+        return redive_with_counts(pricer, rules, lp, plan, rng)
     slabs = _related(rules, plan, rng.randint(2, MOST_SLABS), rng)
     kept = [pattern for pattern in plan if pattern.slab not in slabs]
     rest = rules.only(slabs).without(kept)

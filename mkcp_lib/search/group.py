@@ -14,21 +14,22 @@ from mkcp_lib.search.questions import SearchRules
 
 
 class Group:
-    """These slabs, with all their candidates to themselves.
+    """These slabs, with all their candidates to themselves, or just these `orders`.
 
     `slabs` and `orders` hold the whole instance's indices. `pricer` and `rules` use the group's
     own, and `inward` and `outward` translate.
     """
 
-    def __init__(self, whole: SearchPricer, slabs: Iterable[int]):
+    def __init__(self, whole: SearchPricer, slabs: Iterable[int], orders: Ints | None = None):
         whole.budget.check()
         instance = whole.instance
         self.slabs = sorted(slabs)
         self._slab = {j: k for k, j in enumerate(self.slabs)}
-        if len(self.slabs) == instance.n_slabs:
+        if len(self.slabs) == instance.n_slabs and orders is None:
             self.orders, self.pricer = np.arange(instance.n_orders), whole
         else:
-            self.orders = _union([instance.candidates[j] for j in self.slabs], instance.n_orders)
+            lists = [instance.candidates[j] for j in self.slabs]
+            self.orders = _union(lists, instance.n_orders) if orders is None else orders
             part = _restricted(instance, self.orders, self.slabs)
             whole.budget.check()
             ticks = whole.ticks.subset(self.orders, np.array(self.slabs, np.int64))
@@ -74,10 +75,10 @@ def _union(lists: list[Ints], n: int) -> Ints:
 
 def _restricted(instance: Instance, orders: Ints, slabs: list[int]) -> Instance:
     """It keeps the whole instance's scales, which the constructor would choose afresh."""
-    index = np.empty(instance.n_orders, np.int64)
-    index[orders] = np.arange(len(orders))
+    index = np.zeros(instance.n_orders, np.int64)  # counted from 1; 0 for an order left out
+    index[orders] = np.arange(len(orders)) + 1
     shared = {id(instance.candidates[j]): instance.candidates[j] for j in slabs}
-    candidates = {key: index[lists] for key, lists in shared.items()}
+    candidates = {key: index[lists][index[lists] > 0] - 1 for key, lists in shared.items()}
     colors, color = np.unique(instance.color[orders], return_inverse=True)
     part = object.__new__(Instance)
     vars(part).update(

@@ -1,5 +1,8 @@
 """The search's pricer: the default one, made quicker, and allowed to stop short of the best."""
 
+from functools import cached_property
+from hashlib import blake2b
+
 import numpy as np
 
 from mkcp_lib.budget import Budget
@@ -9,6 +12,7 @@ from mkcp_lib.pricing.base import Offer, Ticks
 from mkcp_lib.pricing.fast import FastPricer
 from mkcp_lib.pricing.knapsack import Fill, Knapsack
 from mkcp_lib.rules import Rules
+from mkcp_lib.search.copies.kinds import Kinds, kinds_worth_counting
 from mkcp_lib.search.knapsack import near_fills
 from mkcp_lib.search.parts import Parts
 
@@ -27,9 +31,13 @@ class SearchPricer(FastPricer):
         super().__init__(instance, budget, ticks)
         self.parts = Parts(instance)
         self.work = 0  # orders looked at: a measure of effort that does not depend on the clock
-        kinds: dict[bytes, int] = {}
-        self._kind = [kinds.setdefault(c.tobytes(), len(kinds)) for c in instance.candidates]
+        self._family = _families(instance)
         self._last: dict[int, tuple[object, list[Fill]]] = {}
+
+    @cached_property
+    def kinds(self) -> Kinds | None:
+        """The instance's twins, if there are enough of them for the search to count them."""
+        return kinds_worth_counting(self.instance, self._family)
 
     def __call__(self, prices: Ints, slab_prices: Floats, rules: Rules, slack: int) -> list[Offer]:
         gain = self.gains(prices, rules)
@@ -42,7 +50,7 @@ class SearchPricer(FastPricer):
             if j in quick and not (rule.colors or rule.banned):
                 offers.append(self._offer(j, *quick[j], 0.0, prices, rule))
             else:
-                families.setdefault((self._kind[j], rule), []).append(j)
+                families.setdefault((self._family[j], rule), []).append(j)
         for slabs in families.values():
             offers += self.offers(slabs, prices, gain, rules, slack)
         return offers
@@ -74,6 +82,17 @@ def completed(
     """The plan, with its unused slabs filled greedily, each to within a hair of its best."""
     hair = int(np.max(pricer.ticks.profit, initial=0)) // 10_000
     return plan + fill(pricer, rules.without(plan), prices, slack=hair)
+
+
+def _families(instance: Instance) -> list[int]:
+    """A number for each slab, which slabs with the same candidates share."""
+    lists = {id(orders): orders for orders in instance.candidates}
+    digests: dict[bytes, int] = {}
+    number = {
+        key: digests.setdefault(blake2b(orders.tobytes()).digest(), len(digests))
+        for key, orders in lists.items()
+    }
+    return [number[id(orders)] for orders in instance.candidates]
 
 
 def _shortfall(knapsack: Knapsack, found: Fill) -> int:

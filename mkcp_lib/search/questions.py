@@ -38,7 +38,17 @@ class Load(NamedTuple):
     weight: int
 
 
-Question = Branch | Total | Load
+class Served(NamedTuple):
+    """Are at least so many of these twin orders served?
+
+    "Yes" serves the first so many. "No" drops all but one fewer than that, from the end.
+    """
+
+    orders: tuple[int, ...]
+    at_least: int
+
+
+Question = Branch | Total | Load | Served
 
 
 class Row(NamedTuple):
@@ -77,6 +87,11 @@ class SearchRules(Rules):
             side = (1, branch.at_least) if yes else (-1, branch.at_most)
             row = Row(frozenset(branch.slabs), branch.measure, *side)
             return replace(self, rows=(*self.rows, row))
+        if isinstance(branch, Served):
+            orders, n = branch
+            if yes:
+                return replace(self, served=self.served.union(orders[:n]))
+            return replace(self, dropped=self.dropped.union(orders[n - 1 :]))
         if not isinstance(branch, Load):
             return super().answer(branch, yes)
         slabs, color, weight = branch

@@ -9,6 +9,9 @@ import numpy as np
 from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation, loop
 from mkcp_lib.instance import MAX_TOTAL, Floats, Pattern
+from mkcp_lib.search.copies.kinds import Twins
+from mkcp_lib.search.copies.master import Basis, CountMaster
+from mkcp_lib.search.copies.pricing import CountDecomposition
 from mkcp_lib.search.master import SearchDecomposition, SearchMaster
 from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.questions import YARD, SearchRules
@@ -18,6 +21,15 @@ FEW_PAIRS = 200  # an LP with no more order-slab pairs than this is quicker unst
 COLUMNS_KEPT = 40  # for each open slab
 YARD_ORDERS, YARD_ROOM = 500, 150_000  # past these, its columns and its table cost too much
 SMOOTHING, SLACK = 0.6, 1.0
+COUNT_SMOOTHING = 0.7
+
+
+class Counts(NamedTuple):
+    """What a master with counts leaves behind. `levels` says how often each pattern is cut."""
+
+    twins: Twins
+    levels: dict[Pattern, float]
+    basis: Basis
 
 
 class Relaxation(NamedTuple):
@@ -25,6 +37,7 @@ class Relaxation(NamedTuple):
 
     last: Round
     columns: list[Pattern]
+    counts: Counts | None = None
 
 
 def relax(
@@ -37,6 +50,10 @@ def relax(
 ) -> Relaxation:
     """Run column generation to its end, or until `enough` says so."""
     columns, steady = list(columns), steady or Stabilisation()
+    if pricer.kinds:
+        counting = CountMaster(Twins(pricer.kinds, rules), pricer.budget, cuts=False)
+        counting.start_from(columns, None)
+        return _with_counts(CountDecomposition(counting, pricer, steady.smoothing), start, enough)
     master = SearchMaster(rules, steady.caps, pricer.budget)
     master.add(columns)
     for last in loop(SearchDecomposition(master, pricer, steady), steady, start):
@@ -44,6 +61,18 @@ def relax(
         if enough(last):
             break
     return Relaxation(last, columns)
+
+
+def _with_counts(
+    model: CountDecomposition, start: Floats | None, enough: Callable[[Round], bool]
+) -> Relaxation:
+    """The same loop on a master with counts. Its last solution is dealt out to the twins."""
+    master, twins = model.master, model.master.twins
+    for last in loop(model, Stabilisation(smoothing=model.smoothing), start):
+        if enough(last):
+            break
+    counts = Counts(twins, last.usage, master.basis())
+    return Relaxation(replace(last, usage=twins.dealt(last.usage)), master.best_patterns(), counts)
 
 
 def resolve(
@@ -58,14 +87,23 @@ def resolve(
 
     def enough(r: Round) -> bool:
         value, bound = r.value * scale, r.best_bound * scale
-        close = bound - value <= precision * (bound - beat - step)
+        margin = bound - beat - step
+        if pricer.kinds:  # past the value that the bound rounds down to, rounds prove nothing
+            margin = min(margin, max(bound - r.best.units, 0)) + 1e-6 * step
+        close = bound - value <= precision * margin
         return r.best.units <= beat or (close and not r.capped)
 
-    columns = list(filter(rules.allows, before.columns))
-    if any(pattern.slab == YARD for pattern in before.columns):
+    columns = before.columns if pricer.kinds else list(filter(rules.allows, before.columns))
+    if yard := any(pattern.slab == YARD for pattern in before.columns):
         # Leaving out all that may be left out keeps the master feasible under any rules.
-        columns.append(Pattern(YARD, tuple(sorted(set(range(instance.n_orders)) - rules.served))))
-    elif sum(len(instance.candidates[j]) for j in rules.open_slabs) <= FEW_PAIRS:
+        left_out = tuple(sorted(set(range(instance.n_orders)) - rules.served))
+        columns = [*columns, Pattern(YARD, left_out)]
+    if pricer.kinds:
+        master = CountMaster(Twins(pricer.kinds, rules), pricer.budget, cuts=True)
+        master.start_from(columns, before.counts.basis if before.counts else None)
+        model = CountDecomposition(master, pricer, COUNT_SMOOTHING, before.last.best)
+        return _with_counts(model, before.last.best.prices, enough)
+    if not yard and sum(len(instance.candidates[j]) for j in rules.open_slabs) <= FEW_PAIRS:
         return _trimmed(relax(pricer, rules, columns, enough=enough), rules)
     prices = _prices_in_use(before, columns)
     typical = float(np.median(prices[prices > 0])) if prices.max(initial=0) > 0 else 0.0

@@ -7,6 +7,7 @@ from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation
 from mkcp_lib.heuristics import rounded, worth
 from mkcp_lib.instance import MAX_TOTAL, Floats, Pattern
+from mkcp_lib.search.copies.root import root_with_counts
 from mkcp_lib.search.diving import dive
 from mkcp_lib.search.group import Group
 from mkcp_lib.search.pricer import SearchPricer, completed
@@ -26,6 +27,8 @@ CAP_FACTOR = 1.5
 
 def solve_root(pricer: SearchPricer, progress: Progress) -> Relaxation:
     """The LP, near enough for the gap that was asked for."""
+    if pricer.kinds:
+        return root_with_counts(pricer, progress)
     instance, root = pricer.instance, SearchRules.root(pricer.instance)
 
     def rounding(r: Round, steps: int) -> list[Pattern]:

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from heapq import heapify, heappop, heapreplace
+from math import inf
 from random import Random
 
 import numpy as np
 
 from mkcp_lib.instance import Pattern
+from mkcp_lib.search.copies.colors import search_by_color
 from mkcp_lib.search.diving import redive
 from mkcp_lib.search.exchange import exchange
 from mkcp_lib.search.first_fit import first_fit
@@ -31,6 +33,7 @@ def branch_and_price(progress: Progress, rng: Random) -> None:
     progress.update(first_fit(progress.instance, progress.budget))
     pricer = SearchPricer(progress.instance, progress.budget)
     lp = solve_root(pricer, progress)
+    search_by_color(pricer, progress, lp, rng)
     # The groups' plans may want the same orders, so their trees can end with a gap left.
     if groups := split(pricer, lp, progress.gap / 4):
         _search(pricer, progress, groups, rng)
@@ -68,6 +71,8 @@ class Worker:
         one_round = group.pricer.size(group.rules)
         self.spent = dict.fromkeys(SHARES, float(HEAD_START_ROUNDS * one_round + HEAD_START_WORK))
         self.spent["branch"] = one_round
+        if group.pricer.kinds:  # exchange sees no counts, and dives are what finds plans
+            self.spent = {"branch": 0.0, "plunge": 10_000.0, "redive": 10_000.0, "exchange": inf}
         self._seen: list[Pattern] = []
         self._plan: list[Pattern] = []  # the group's part of the best plan, in its own indices
         self.catch_up()

@@ -96,6 +96,11 @@ class _Market:
         self.columns: dict[int, list[Pattern]] = defaultdict(list)
         self.used: dict[int, list[Pattern]] = defaultdict(list)
 
+        if pricer.kinds:  # the LP uses only some of the twins, but the others could stand in
+            first: dict[int, int] = {}
+            for j, family in enumerate(pricer.kinds.family):
+                partition.join([first.setdefault(family, j), j])
+
         priced = lp.last.prices > tolerance * instance.profit + 1 / pricer.ticks.scale
         scarce = {j for j, c in enumerate(instance.candidates) if len(c) <= FEW_CANDIDATES}
         paying = set()

@@ -10,14 +10,21 @@ from random import Random
 from mkcp_lib.bounds import Bound
 from mkcp_lib.heuristics import rounded, worth
 from mkcp_lib.instance import Pattern
+from mkcp_lib.rules import Branch
 from mkcp_lib.search.branching import choose_branch
+from mkcp_lib.search.copies.branching import count_question, placing_question
+from mkcp_lib.search.copies.diving import Dive
 from mkcp_lib.search.diving import dive
 from mkcp_lib.search.pricer import SearchPricer, completed
 from mkcp_lib.search.questions import Question, SearchRules
-from mkcp_lib.search.relaxation import Relaxation, resolve, with_yard
+from mkcp_lib.search.relaxation import Counts, Relaxation, resolve, with_yard
 
 NOTHING = -(10**18)  # the bound of a node that holds no plan
 MAX_DEPTH = 700  # Python could neither write nor read the certificate of a much deeper tree
+ROUNDING_STEPS = 200  # of rounding's enumeration at a node; more find a better plan, later
+# Dead ends allowed to a dive with counts: in a plunge, and at a node. More save a dive that went
+# wrong late, and delay the fresh start that one needs which went wrong early.
+BACKTRACKS, QUICK_BACKTRACKS = 20, 3
 
 
 @dataclass(eq=False)
@@ -31,6 +38,12 @@ class Node:
     branch: Question | None = None
     children: tuple[Node, ...] = ()
     bound: int = -NOTHING  # the best that this node or its children prove, in 1 / value_scale
+
+    def divide(self, question: Question) -> tuple[Node, ...]:
+        """Branch on the question, and return the children."""
+        rules = (self.rules.answer(question, yes) for yes in (True, False))
+        self.branch, self.children = question, tuple(Node(r, self, self.depth + 1) for r in rules)
+        return self.children
 
     def tighten(self, bound: int) -> None:
         """Lower this node's bound, and with it those above."""
@@ -52,6 +65,9 @@ class Search:
         self._next: tuple[Node, Relaxation] | None = (self.root, lp)
         self._open: list[tuple[int, int, Node, Relaxation]] = []
         self._serial = count()
+        # A dive with counts can be long, so it goes on from one turn to the next.
+        self._plunge: Dive | None = None
+        self._node_dive: Dive | None = None
 
     @property
     def gap(self) -> int:
@@ -71,14 +87,21 @@ class Search:
 
     def plunge(self, rng: Random) -> bool:
         """Dive from the node that is next in line. True if the plan improved."""
+        if self._plunge and not self._plunge.done:
+            return self.offer(self._plunge.advance(self.value))
         node, before = self._next or self._open[0][2:]
         if not node.rules.feasible:
             return False
         lp = resolve(self.pricer, node.rules, before, self.value)
+        if lp.counts:
+            self._plunge = Dive(self.pricer, lp, BACKTRACKS, rng)
+            return False
         return self.offer(dive(self.pricer, node.rules, lp, self.value, 2, rng) or [])
 
     def step(self) -> bool:
         """Solve one node, and branch unless its bound rules it out. True if the plan improved."""
+        if self._node_dive and not self._node_dive.done:
+            return self.offer(self._node_dive.advance(self.value))
         pricer = self.pricer
         node, before = self._next or heappop(self._open)[2:]
         self._next = None
@@ -95,14 +118,30 @@ class Search:
             node.tighten(lp.last.best.units)
         if node.bound <= self.value:
             return False
-        plan = rounded(pricer.instance, lp.last.usage, 200)
+        if lp.counts:
+            return self._branch_on_counts(node, lp, lp.counts)
+        plan = rounded(pricer.instance, lp.last.usage, ROUNDING_STEPS)
         improved = self.offer(completed(pricer, self.rules, plan))
-        worth_branching = node.bound > self.value and node.depth < MAX_DEPTH
-        if worth_branching and (branch := choose_branch(node.rules, lp.last)):
-            yes, no = (
-                Node(node.rules.answer(branch, a), node, node.depth + 1) for a in (True, False)
-            )
-            node.branch, node.children = branch, (yes, no)
+        if self._worth_branching(node) and (branch := choose_branch(node.rules, lp.last)):
+            yes, no = node.divide(branch)
             self._next = yes, lp
             heappush(self._open, (-lp.last.best.total, -next(self._serial), no, lp))
+        return improved
+
+    def _worth_branching(self, node: Node) -> bool:
+        return node.bound > self.value and node.depth < MAX_DEPTH
+
+    def _branch_on_counts(self, node: Node, lp: Relaxation, counts: Counts) -> bool:
+        """Once the counts are whole the bound is usually right, and a dive usually meets it.
+
+        Nodes go by their rounded bound, and among equals depth first.
+        """
+        improved = self.offer(rounded(self.pricer.instance, lp.last.usage, ROUNDING_STEPS // 4))
+        question = count_question(counts, self.pricer.ticks.step)
+        just_settled = not question and not (node.parent and isinstance(node.parent.branch, Branch))
+        if node is self.root or just_settled:
+            self._node_dive = Dive(self.pricer, lp, QUICK_BACKTRACKS, Random(next(self._serial)))
+        if self._worth_branching(node) and (question := question or placing_question(counts)):
+            for child in reversed(node.divide(question)):
+                heappush(self._open, (-node.bound, -next(self._serial), child, lp))
         return improved

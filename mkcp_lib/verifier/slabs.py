@@ -1,0 +1,111 @@
+"""What one slab can earn at a leaf's prices. Twins, slabs or orders, are looked at once."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from mkcp_lib.verifier.cases import Case, Facts, OnSlab
+from mkcp_lib.verifier.knapsack import NONE, Item, Ranged, at_most, require
+
+# Up to this many entries, a plain table is quicker than ruling orders out first.
+SMALL_TABLE = 4096
+
+
+class Choices(NamedTuple):
+    """A slab's free orders: those that need no colour slot, by colour, and with a weight range."""
+
+    free: list[Item]
+    classes: list[list[Item]]
+    ranged: list[Ranged]
+
+
+class Earnings:
+    """The prices of one leaf. `pairs` holds sets of orders, each with a price for every two."""
+
+    def __init__(
+        self, facts: Facts, case: Case, price: dict[int, int], pairs: list[tuple[set[int], int]]
+    ):
+        self.facts, self.case, self.price, self.taken = facts, case, price, case.taken
+        self._pair_set = {i: k for k, (orders, _) in enumerate(pairs) for i in orders}
+        self._pair_price = [price for _, price in pairs]
+        self._verdicts: dict[object, bool] = {}
+        self._last: tuple[object, Choices] | None = None
+
+    def at_most(self, j: int, limit: int, per_unit: int, rate: float) -> bool:
+        """Whether `limit` caps its patterns' values, at `per_unit` ticks a unit, less prices."""
+        facts, on = self.facts, self.case.on(j)
+        alike = id(facts.candidates(j, self.case)), on, per_unit
+        limit += facts.cost[j] * per_unit
+        if (key := (alike, facts.capacity[j], limit)) not in self._verdicts:
+            if not self._last or self._last[0] != alike:
+                self._last = alike, self._choices(j, on, per_unit)
+            free, classes, ranged = self._last[1]
+            limit -= sum(facts.profit[i] * per_unit - self.price.get(i, 0) for i in on.forced)
+            room = facts.capacity[j] - facts.load(on.forced)
+            slots = facts.instance.max_colors - len(on.colors)
+            if min(room, slots) >= 0 and room * (slots + 1) < SMALL_TABLE and not ranged:
+                self._verdicts[key] = _by_table(free, classes, slots, room) <= limit
+            else:
+                self._verdicts[key] = at_most(limit, free, classes, slots, room, rate, ranged)
+        return self._verdicts[key]
+
+    def _choices(self, j: int, on: OnSlab, per_unit: int) -> Choices:
+        facts, price = self.facts, self.price
+        by_color: dict[int, list[int]] = {}
+        for i in facts.candidates(j, self.case).tolist():
+            if i not in self.taken:
+                by_color.setdefault(facts.color[i], []).append(i)
+
+        def items(orders: list[int]) -> list[Item]:
+            return [(facts.weight[i], facts.profit[i] * per_unit - price.get(i, 0)) for i in orders]
+
+        ranged = []
+        for color, (least, most) in on.range_by_color().items():
+            load = facts.load(i for i in on.forced if facts.color[i] == color)
+            own = items(by_color.pop(color, []))
+            ranged.append(Ranged(own, least - load, most - load, color in on.colors))
+        free = [i for color in on.colors for i in by_color.pop(color, [])]
+        classes = list(by_color.values())
+        if len(classes) + len(on.colors) <= facts.instance.max_colors and not ranged:
+            free, classes = free + [i for orders in classes for i in orders], []
+        bundled = [self._bundled(orders, items(orders)) for orders in (free, *classes)]
+        return Choices(bundled[0], bundled[1:], ranged)
+
+    def _bundled(self, orders: list[int], items: list[Item]) -> list[Item]:
+        """Equal items in bundles of 1, 2, 4, ..., less the prices of the pairs among them.
+
+        Pairs that are not of equal items in one class go uncharged, which can only overstate.
+        """
+        if not self._pair_set and 2 * len(set(items)) > len(items):
+            return items
+        bundles = []
+        for ((w, g), k), n in Counter(zip(items, map(self._pair_set.get, orders))).items():
+            if k is None:
+                bundles += [(w * size, g * size) for size in _split(n)]
+                continue
+            pair = 2 * g - self._pair_price[k]
+            # With n even, this would allow n + 1 of them; that too can only overstate.
+            bundles += [(w, g), *((2 * w * size, pair * size) for size in _split(n // 2))]
+        return bundles
+
+
+def _split(n: int) -> list[int]:
+    """Numbers of which some add up to any total from 0 to n."""
+    sizes = [1 << k for k in range(n.bit_length() - 1)]
+    return [*sizes, n - sum(sizes)] if n else []
+
+
+def _by_table(free: list[Item], classes: list[list[Item]], slots: int, room: int) -> int:
+    """The most that fits the room. Row k of the table is the best with at most k classes."""
+    groups = [[(w, g) for w, g in items if g > 0 and w <= room] for items in (free, *classes)]
+    require(sum(g for items in groups for _, g in items) < -NONE, "the prices are too large")
+    best = np.zeros((slots + 1, room + 1), np.int64)
+    for w, g in groups[0]:
+        best[:, w:] = np.maximum(best[:, w:], best[:, :-w] + g)
+    for items in filter(None, groups[1:] if slots else []):
+        opened = best[:-1].copy()
+        for w, g in items:
+            opened[:, w:] = np.maximum(opened[:, w:], opened[:, :-w] + g)
+        np.maximum(best[1:], opened, out=best[1:])
+    return int(best[-1, -1])
