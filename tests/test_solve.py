@@ -108,12 +108,12 @@ def test_identical_slabs_do_not_blow_up_the_tree():
 
 
 def test_odd_colours_among_identical_slabs_are_found():
-    """The LP splits many patterns here, and only a few of the splits are worth anything."""
+    """The LP cuts one and a half pairs from three twins here, until the pairs are counted."""
     orders = generate("mkc", seed=3, orders=90).orders
     instance = Instance(orders, [Slab(f"s{j}", "31.37") for j in range(30)])
     result = solve(instance, None, max_rounds=2000)
     verdict = check(result.solution, result.certificate)
-    assert verdict.optimal and 2 < verdict.leaves < 20
+    assert verdict.optimal and verdict.leaves < 5 and result.value == 665.152
 
 
 def test_separate_parts_are_proven_separately():
