@@ -45,6 +45,7 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
+                warnings.simplefilter("always", io.ReadNotice)
                 warnings.showwarning = lambda message, *_, **__: say(
                     f"Warning: {message}", err=True
                 )
@@ -114,6 +115,8 @@ def solve(
             say(f"{result!r}\n{'seconds':<15}{result.seconds:.2f}")
             for reason, count in Counter(io.unassigned(result.solution).values()).items():
                 say(f"{'not served':<15}{count:,} ({reason})")
+    if result.status == "optimal" and not result.solution.patterns:
+        warnings.warn("the plan is empty: no slab can earn more than its cost", stacklevel=1)
     if out:
         from mkcp_lib import plots  # Matplotlib takes longer to import than mkc takes to solve
 
@@ -161,7 +164,7 @@ def fetch(names: tuple[str, ...]) -> None:
 
 
 @main.command()
-@click.argument("target", type=Path)
+@click.argument("target")
 @click.option("--like", type=click.Choice(["mkc", "mkc7"]), default="mkc", show_default=True)
 @click.option(
     "--scale", default=1.0, show_default=True, help="Size, as a multiple of the original's."
@@ -170,7 +173,7 @@ def fetch(names: tuple[str, ...]) -> None:
 @click.option("--orders", type=int, help="The number of orders, in place of a scale.")
 @click.option("--seed", default=0, show_default=True)
 @max_colors
-def generate(target: Path, max_colors: int | None, **options: Any) -> None:
+def generate(target: str, max_colors: int | None, **options: Any) -> None:
     """Write a synthetic instance to TARGET: a folder, or an .xlsx, .mps or .lp file."""
     instance = generated(max_colors=2 if max_colors is None else max_colors, **options)
     io.write_instance(instance, target)
@@ -179,9 +182,9 @@ def generate(target: Path, max_colors: int | None, **options: Any) -> None:
 
 @main.command()
 @click.argument("instance")
-@click.argument("target", type=Path)
+@click.argument("target")
 @max_colors
-def convert(instance: str, target: Path, max_colors: int | None) -> None:
+def convert(instance: str, target: str, max_colors: int | None) -> None:
     """Write INSTANCE to TARGET: a folder, or an .xlsx, .mps or .lp file."""
     loaded = datasets.load(instance, max_colors)
     io.write_instance(loaded, target)

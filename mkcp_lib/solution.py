@@ -72,11 +72,12 @@ def _check(instance: Instance, patterns: tuple[Pattern, ...]) -> None:
         if j in used:
             raise CheckError(f"slab {slab.name!r} is used twice")
         used.add(j)
-        allowed = set(instance.candidates[j].tolist())
-        for i, order in zip(indices, orders):
+        listed = instance.candidates[j]  # in rising order
+        allowed = listed.searchsorted(indices, "right") > listed.searchsorted(indices)
+        for i, order, fits in zip(indices, orders, allowed.tolist()):
             if i in served:
                 raise CheckError(f"order {order.name!r} is served twice")
-            if i not in allowed:
+            if not fits:
                 raise CheckError(f"order {order.name!r} cannot be made from slab {slab.name!r}")
             served.add(i)
         if (load := sum(order.weight for order in orders)) > slab.weight:

@@ -4,10 +4,13 @@ import gzip
 import itertools
 import random
 from decimal import Decimal
+from pathlib import Path
 
 import highspy
+import oracles
 import pytest
 
+from mkcp_lib import Instance, Order, Slab, solve
 from mkcp_lib.datasets import load
 from mkcp_lib.generate import generate
 from mkcp_lib.instance import InputError
@@ -121,6 +124,7 @@ def disguise(lp, rng, name, fixed):
     yield "ENDATA"
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("seed", range(8))
 def test_disguised_models(tmp_path, seed):
     rng, names, fixed = random.Random(seed), {}, seed % 2
@@ -155,7 +159,7 @@ def test_models_that_highs_wrote(tmp_path, suffix):
         ("2 z2", "2 z2 + [ a1^2 ]/2", "quadratic"),
         ("a1 + a2 <= 1", "a1 + a2 = 1", "'A' is an equation"),
         ("a1 + a2 <= 1", "a1 + a2 >= 1", "'A' forbids the empty plan"),
-        ("a1 + a2 <= 1", "a1 + a2 <= 2", "'A' does not say"),
+        ("a1 + a2 <= 1", "a1 + 2 a2 <= 2", "'A' does not say"),
         ("b2 - g2", "b2 - r2", "disagree about the colour"),
         ("r2 + g2 <= 1", "r2 + g2 <= 2", "another colour limit"),
         ("Binary", " extra: a1 + b2 <= 1\nBinary", "more than one order row"),
@@ -164,7 +168,6 @@ def test_models_that_highs_wrote(tmp_path, suffix):
         ("Binary", ACCOUNTS.replace("5.5 z1", "3 z1"), "'waste' restrict"),
         ("2.5 c1", "2,5 c1", "line 8: expected"),
         ("2.5 c1", "2.5 c1 + 1", "line 8: a constant"),
-        ("2.5 c1", "2.50000000000000001 c1", "line 8: .*9 decimals"),
         ("End", "", "truncated"),
     ],
 )
@@ -173,6 +176,7 @@ def test_other_models_are_refused(tmp_path, old, new, reason):
         load(put(tmp_path / "a.lp", LP.replace(old, new)))
 
 
+@pytest.mark.filterwarnings("ignore::mkcp_lib.io.ReadNotice")
 def test_a_changed_model_is_refused_or_understood(tmp_path):
     rng, understood = random.Random(0), 0
     source, path = put(tmp_path / "a.lp", LP.replace("Binary", ACCOUNTS)), tmp_path / "b.mps"
@@ -199,12 +203,12 @@ def test_a_changed_model_is_refused_or_understood(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ("2.5\n", "2,5\n", r"line \d+: '2,5' is not a number"),
-        ("2.5\n", "nan\n", "not finite"),
-        ("2.5\n", "2.5 cap_0 1\n", "two values"),
-        (" L  C\n", "", "'C' is unknown"),
-        (" L  C\n", " L  C\n L  C\n", "two rows"),
-        ("ENDATA", "SOS\nENDATA", "'SOS' is not a section"),
+        ("2.5\n", "2,5\n", "2,5.*cap_0"),
+        ("2.5\n", "nan\n", "nan.*cap_0"),
+        ("2.5\n", "2.5 cap_0 1\n", "duplicate"),
+        (" L  C\n", "", '"C".*not defined'),
+        (" L  C\n", " L  C\n L  C\n", "same name"),
+        ("ENDATA", "SOS\n S1 SOS s 1\n z0 1\nENDATA", "SOS"),
         ("ENDATA", "", "truncated"),
         ('"color2"', '"color1"', "groups the colours"),
         ('"row"', "row", "comments do not fit"),
@@ -241,3 +245,97 @@ def test_multiple_knapsack_file(tmp_path):
     ):
         with pytest.raises(InputError, match=reason):
             load(put(tmp_path / "k.txt", bad))
+
+
+def formulation(instance, z, link, colors, barred):
+    """The instance as an LP file in one of the usual styles. `barred` pairs get variables too."""
+    orders, slabs, k = instance.orders, instance.slabs, instance.max_colors
+    goal, rows, bounds, names = [], [], [], []
+    for j, slab in enumerate(slabs):
+        fits = instance.candidates[j].tolist()
+        on = {i: f"x{i}_{j}" for i in (range(len(orders)) if barred else fits)}
+        load = {i: f"{orders[i].weight} {x}" for i, x in on.items()}
+        names += on.values()
+        goal += [f"{orders[i].profit:+} {x}" for i, x in on.items()]
+        out = [x for i, x in on.items() if i not in fits]
+        (bounds if barred == "bound" else rows).extend(f"{x} <= 0" for x in out)
+        limit = f"- {slab.weight} z{j} <= 0" if "capacity" in z else f"<= {slab.weight}"
+        rows.append(f"{' + '.join(load.values())} {limit}")
+        if z:
+            goal, names = [*goal, f"-{slab.cost} z{j}"], [*names, f"z{j}"]
+        rows += [f"{x} - z{j} <= 0" for x in on.values() if "pairs" in z]
+        rows += [f"{' + '.join(on.values())} - {len(on)} z{j} <= 0"] * ("sum" in z)
+        ys = [f"y{c}_{j}" for c in range(len(instance.color_names)) if link]
+        for c, y in enumerate(ys):
+            own = [i for i in on if instance.color[i] == c]
+            rows += [f"{y} - {on[i]} >= 0" for i in own if "pairs" in link]
+            if own and "sum" in link:
+                rows.append(f"{' + '.join(on[i] for i in own)} - {len(orders)} {y} <= 0")
+            if own and "weight" in link:
+                rows.append(f"{' + '.join(load[i] for i in own)} - {slab.weight} {y} <= 0")
+            rows += [f"{y} - z{j} <= 0"] * ("each" in colors)
+        names += ys
+        rows += [
+            " + ".join(ys) + (f" - {k} z{j} <= 0" if "times" in colors else f" <= {k}")
+        ] * bool(ys)
+    for i in range(len(orders)):
+        rows += [f"{x} <= 1" for x in [" + ".join(n for n in names if n.startswith(f"x{i}_"))] if x]
+    rows = [f"r{n}: {row}" for n, row in enumerate(rows)]
+    return "\n".join(
+        ["Maximize", *goal, "Subject To", *rows, "Bounds", *bounds, "Binary", *names, "End"]
+    )
+
+
+@pytest.mark.filterwarnings("ignore::mkcp_lib.io.ReadNotice")
+@pytest.mark.parametrize("link", ["", "pairs", "sum", "weight", "pairs weight"])
+@pytest.mark.parametrize(
+    ("z", "colors"),
+    [("", ""), ("capacity", ""), ("capacity pairs", "times"), ("capacity sum", "each")]
+    + [("pairs", ""), ("sum", ""), ("capacity", "times each"), ("only by colours", "times")],
+)
+def test_usual_formulations(tmp_path, z, colors, link):
+    for barred in ("", "bound", "row"):
+        rng = random.Random(f"{z}{colors}{link}{barred}")
+        instance = Instance(
+            [
+                Order(f"o{i}", rng.randint(2, 9), rng.choice("abc"), rng.randint(5, 30))
+                for i in range(6)
+            ],
+            [Slab(f"s{j}", rng.randint(10, 20), rng.randint(1, 20) * bool(z)) for j in range(3)],
+            [rng.sample(range(6), rng.randint(1, 6)) for _ in range(3)],
+            rng.randint(1, 2) if link else 3,
+        )
+        style = "capacity" if z == "only by colours" and not link else z
+        path = put(tmp_path / "a.lp", formulation(instance, style, link, colors, barred))
+        result = solve(load(path))
+        assert result.value == oracles.optimum(instance)
+
+        # The file's own variables, set as solution.sol says, satisfy the file.
+        result.save(tmp_path)
+        ones = dict(map(str.split, (tmp_path / "solution.sol").read_text().splitlines()))
+        solver = highs(path)
+        for k, name in enumerate(solver.getLp().col_names_):
+            solver.changeColBounds(k, *[float(ones.get(name, 0))] * 2)
+        solver.run()
+        assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        assert solver.getObjectiveValue() == float(ones["=obj="]) == result.value
+
+
+@pytest.mark.parametrize(
+    ("head", "told"),
+    [("", True), ("*SENSE:Maximize\n", False), ("OBJSENSE MAXIMIZE\n", False)]
+    + [("OBJSENSE\nMAX\nOBJNAME\n  gain\n", False)],
+)
+def test_the_sense_of_an_mps_file(tmp_path, recwarn, head, told):
+    text = (Path(__file__).parent / "cases/glpk-sense-lost/m.mps").read_text()
+    text = text.replace("ROWS\n", head + "ROWS\n" + " N other\n" * ("OBJNAME" in head))
+    assert brute_force(load(put(tmp_path / "a.mps", text))) == 88
+    assert ["no sense" in str(w.message) for w in recwarn] == [True] * told
+
+
+def test_a_stated_sense_is_kept(tmp_path):
+    text = LP.replace("Maximize", "Minimize")
+    with pytest.raises(InputError, match="sense"):
+        load(put(tmp_path / "a.lp", text))
+    with pytest.warns(UserWarning, match="sense"):
+        assert brute_force(load(put(tmp_path / "a.lp", text.replace("- 5.5 z1 - 2 z2", "")))) == 0

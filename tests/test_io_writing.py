@@ -20,6 +20,7 @@ from mkcp_lib.solution import CheckError, Solution
 AWKWARD = ["007", "=1+1", "@x", "-1", "1e5", "1/2", "MAR1", "TRUE", "'007", "'t", "x'", " a ", "a"]
 AWKWARD += ["a;=1", 'a,"b"', "a\nb", "NA", "nan", "#N/A", "é", "e\u0301", "鋼", "_x0041_", "order"]
 AWKWARD += ["obj", "end", "st", "RHS", "e1", "inf", "cap_0", "order_1", "z0", "x0_0", "free", "12"]
+AWKWARD += ["Total", "'Total", "Grand Total", "sum", "Rows:", "a_x000D_", "A#1", "mkcp", "a, b"]
 LETTERS = st.characters(exclude_categories=["Cc", "Cs", "Cn"]) | st.sampled_from(" '0=\t\n")
 NAMES = (st.sampled_from(AWKWARD) | st.text(LETTERS, max_size=4)).filter(str.strip)
 AMOUNTS = st.builds(Decimal.scaleb, st.integers(1, 99_999).map(Decimal), st.integers(-9, 0))
@@ -50,7 +51,7 @@ SMALL = Instance(
 )
 
 
-@pytest.mark.filterwarnings("ignore:.*different colours")
+@pytest.mark.filterwarnings("ignore::mkcp_lib.io.ReadNotice")
 @pytest.mark.parametrize("file", ["tables", "a.xlsx", "a.mps", "a.lp", "a.mps.gz", "a.lp.gz"])
 @settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @example(instance=EVERY_NAME)

@@ -7,7 +7,6 @@ import gzip
 import io
 import os
 import uuid
-import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import TextIO, TypeAlias
 
 from mkcp_lib.instance import InputError
+from mkcp_lib.io.notice import note
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
@@ -84,10 +84,9 @@ def _encoding(data: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         # A file does not say which code page it uses. Only names can come out wrong.
         line = data.count(b"\n", 0, error.start) + 1
-        warnings.warn(
-            f"{path}: line {line} is not UTF-8, so the file is read as Windows-1252; "
-            "if names look wrong, save it as UTF-8",
-            stacklevel=1,
+        note(
+            f"{path.name}: line {line} is not UTF-8, so the file is read as Windows-1252; "
+            "if names look wrong, save it as UTF-8"
         )
         return "cp1252"
     return "utf-8"

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import gzip
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 
 from mkcp_lib.instance import InputError, Instance
 from mkcp_lib.io.files import AnyPath, blame, read_text, write_atomically
 from mkcp_lib.io.models.export import lp_lines, mps_lines
 from mkcp_lib.io.models.knapsack import read_knapsack
-from mkcp_lib.io.models.lp import read_lp
-from mkcp_lib.io.models.mps import read_mps
-from mkcp_lib.io.models.notes import apply_notes
+from mkcp_lib.io.models.notes import TAG, apply_notes
+from mkcp_lib.io.models.reading import read_lp, read_mps
 from mkcp_lib.io.models.structure import recover
+from mkcp_lib.io.notice import noticing
 from mkcp_lib.io.tables.storage import read_folder, read_workbook, write_folder, write_workbook
+
+# These promise a file. A folder may well be called run.2 or mkc.small.
+_FILE_SUFFIX = re.compile(r"\.([a-z]{1,4}|bz2|7z|parquet|feather|numbers|sqlite|pickle)", re.I)
 
 
 def _split(path: Path) -> tuple[str, str, bool]:
@@ -26,16 +31,22 @@ def _split(path: Path) -> tuple[str, str, bool]:
 
 def read_instance(source: AnyPath) -> Instance:
     """The instance in a folder of tables, a workbook, a model or a multiple knapsack file."""
-    path = Path(source)
+    with noticing(source):
+        return _read(Path(source))
+
+
+def _read(path: Path) -> Instance:
     name, suffix, packed = _split(path)
     if os.path.isdir(path):
         return read_folder(path)
-    if suffix in (".xlsx", ".xlsm"):
+    if suffix in (".xlsx", ".xlsm", ".xls", ".ods"):
         return read_workbook(path)
     with blame(path):
         if suffix in (".mps", ".lp") or (packed and not suffix):  # MIPLIB 3 has plain "mkc.gz"
-            text = read_text(path)
+            text = read_text(path).read().replace("\r\n", "\n").replace("\r", "\n")
             model = read_lp(text) if suffix == ".lp" else read_mps(text)
+            if TAG in text:  # written here, so it minimises whatever its profits are
+                model = replace(model, maximize=bool(model.maximize))
             instance = apply_notes(recover(model, name), text)
             if not instance.n_orders or not instance.n_slabs:
                 raise InputError("this is not an MKCP: it has no orders or no slabs")
@@ -44,12 +55,13 @@ def read_instance(source: AnyPath) -> Instance:
             return read_knapsack(read_text(path), name)
         raise InputError(
             "expected a folder that holds orders.csv and slabs.csv, "
-            "or a file that ends in .xlsx, .mps, .lp, .mps.gz, .lp.gz or .txt"
+            "or a file that ends in .xlsx, .xls, .ods, .mps, .lp, .mps.gz, .lp.gz or .txt"
         )
 
 
 def write_instance(instance: Instance, path: AnyPath) -> None:
     """Write .mps or .lp (with or without .gz), .xlsx, or else a folder of tables."""
+    is_folder = os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path)
     path = Path(path)
     _, suffix, packed = _split(path)
     if suffix in (".mps", ".lp"):
@@ -59,5 +71,10 @@ def write_instance(instance: Instance, path: AnyPath) -> None:
         write_atomically(path, gzip.compress(data, 6, mtime=0) if packed else data)
     elif suffix == ".xlsx" and not packed:
         write_workbook(instance, path)
+    elif _FILE_SUFFIX.fullmatch(path.suffix) and not is_folder:
+        raise InputError(
+            f"{path}: {path.suffix} files cannot be written; use .xlsx, .mps, .lp, .mps.gz or "
+            ".lp.gz, or end the path with / for a folder of tables"
+        )
     else:
         write_folder(instance, path)

@@ -21,7 +21,11 @@ def find_accounts(model: Model) -> list[Account]:
     names, binary = model.column_names, "variable {} is continuous, not binary"
     refuse(unknown[model.column] & ~unused[model.row], model.column, names, binary)
     refuse(unknown & (model.objective != 0), None, names, binary + ", and is in the objective")
-    accounts: list[Account] = []
+    # Pyomo writes a variable that is fixed at 1 and does nothing.
+    idle = unknown & (model.lower == model.upper) & ~np.isin(np.arange(len(names)), model.column)
+    nothing = model.column[:0], model.value[:0]
+    accounts = [Account(k, 1, *nothing, model.lower[k]) for k in np.flatnonzero(idle)[:1].tolist()]
+    unknown[[account.variable for account in accounts]] = False
     while len(accounts) < _MAX_ACCOUNTS:
         unknowns = np.bincount(model.row[unknown[model.column]], minlength=len(unused))
         if not (ready := unused & (unknowns == 1)).any():
@@ -33,7 +37,13 @@ def find_accounts(model: Model) -> list[Account]:
         accounts.append(Account(variable, pivot, columns[~new], values[~new], model.row_upper[row]))
         unknown[variable] = unused[row] = False
     refuse(unknown, None, names, binary)
-    refuse(unused, None, model.row_names, "row {} is an equation that does more than keep a total")
+    hint = "; to serve every order, write <= 1 and give each a large profit"
+    refuse(
+        unused,
+        None,
+        model.row_names,
+        "row {} is an equation that does more than keep a total" + hint,
+    )
     return accounts
 
 
@@ -54,7 +64,7 @@ def check_accounts(model: Model, accounts: list[Account], x: Ints, z: Ints, shar
         for sign, bound in ((1, model.lower[variable]), (-1, model.upper[variable])):
             # By the capacity rows, what orders take from a total (waste) their slab has put in.
             worst = sign * slope
-            worst[x] += np.maximum(worst[z], 0) * share * (1 + 1e-12)
+            worst[x] += np.maximum(worst[z], 0) * (z >= 0) * share * (1 + 1e-12)
             binds = sign * constant + np.minimum(worst, 0).sum() < sign * bound
             reason = "the bounds of variable {} restrict the plans"
             refuse(np.array([binds]), np.array([variable]), model.column_names, reason)

@@ -15,7 +15,7 @@ from mkcp_lib.instance import (
     Slab,
     check_size,
 )
-from mkcp_lib.io.tables.cells import decimal
+from mkcp_lib.io.numbers import decimal, on_grid
 
 
 def read_knapsack(text: TextIO, name: str) -> Instance:
@@ -37,12 +37,13 @@ def read_knapsack(text: TextIO, name: str) -> Instance:
         check_size("slabs", int(m), MAX_SLABS)
         check_size("orders", int(n), MAX_ORDERS)
         check_size("order-slab pairs", int(m * n), MAX_PAIRS)
-        slabs = [Slab(f"S{j + 1}", take("a capacity"), 0) for j in range(int(m))]
-        orders = [
-            Order(f"O{i + 1}", take("a weight"), "any", take("a profit")) for i in range(int(n))
-        ]
+        capacities = [take("a capacity") for _ in range(int(m))]
+        items = [take(what) for _ in range(int(n)) for what in ("a weight", "a profit")]
         for line, _ in words:  # noqa: B007
             raise InputError(f"there is more than the {n} items that the file announces")
     except InputError as error:
         raise InputError(f"line {line}: {error}") from None
-    return Instance(orders, slabs, name=name)
+    weights, capacities = on_grid(items[::2], capacities, "weights")
+    profits, _ = on_grid(items[1::2], [], "profits")
+    orders = [Order(f"O{i + 1}", w, "any", p) for i, (w, p) in enumerate(zip(weights, profits))]
+    return Instance(orders, [Slab(f"S{j + 1}", w, 0) for j, w in enumerate(capacities)], name=name)

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkcp_lib.instance import Floats, InputError, Ints
-from mkcp_lib.io.tables.cells import decimal
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -27,26 +26,10 @@ class Model:
     integer: Flags
     objective: Floats
     constant: float
-    maximize: bool
+    maximize: bool | None  # None if the file does not say
     row: Ints
     column: Ints
     value: Floats
-
-
-def coefficient(text: str) -> float:
-    """The float for a number in a model, provided that the decimal can be recovered from it."""
-    if text.lower().lstrip("+-") in ("inf", "infinity"):
-        return float(text)
-    text = text.replace("D", "e").replace("d", "e")  # Fortran's exponent
-    try:
-        if abs(value := float(text)) >= 1e20:  # the usual way to write infinity
-            return value * np.inf
-    except ValueError:
-        raise InputError(f"{text!r} is not a number") from None
-    number = decimal(text, "a number")
-    if len(number.normalize().as_tuple().digits) > 15:
-        raise InputError(f"{text} has more than the 15 digits that a model can hold")
-    return float(number)
 
 
 def refuse(wrong: Flags, index: Ints | None, names: list[str], reason: str) -> None:

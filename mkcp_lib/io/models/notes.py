@@ -7,9 +7,10 @@ that the model states, so a model that was edited afterwards is read as edited.
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 
@@ -36,15 +37,11 @@ def make_notes(instance: Instance, rows: dict[int, str], columns: dict[int, str]
     return (TAG + json.dumps(note) for note in notes)
 
 
-def apply_notes(instance: Instance, text: TextIO) -> Instance:
+def apply_notes(instance: Instance, text: str) -> Instance:
     """The instance recovered from a model, completed by the notes in its `text`."""
-    text.seek(0)
-    if TAG not in text.read(100_000):  # they come first, so most files need no second reading
-        return instance
-    text.seek(0)
-    lines = [line for line in text if line[0] in "*\\" and line.startswith(TAG, 2)]
+    lines = re.findall(rf"(?m)^[*\\].{TAG}(.*)", text) if TAG in text else []
     try:
-        notes = [json.loads(line[2 + len(TAG) :]) for line in lines]
+        notes = [json.loads(line) for line in lines]
         return _apply(instance, notes) if notes else instance
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"its {TAG}comments do not fit ({error}); delete them") from None

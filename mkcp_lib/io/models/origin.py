@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkcp_lib.instance import Floats, InputError, Ints, exact
+from mkcp_lib.instance import Floats, InputError, Ints
 from mkcp_lib.io.files import AnyPath, write_atomically
 from mkcp_lib.solution import Solution
 
@@ -25,7 +25,10 @@ class Account(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Origin:
-    """Pair k is `order[k]` on `slab[k]`; choosing it sets the columns x[k], y[k] and z[k]."""
+    """Pair k is `order[k]` on `slab[k]`; choosing it sets the columns x[k], y[k] and z[k].
+
+    In a model without colours y[k] is -1, and likewise z[k].
+    """
 
     names: list[str]
     maximize: bool
@@ -47,11 +50,11 @@ def write_sol(solution: Solution, path: AnyPath) -> None:
         slab_of[list(orders)] = j
     chosen = slab_of[origin.order] == origin.slab
     ones = np.concatenate([origin.x[chosen], origin.y[chosen], origin.z[chosen]])
-    values = dict.fromkeys(ones.tolist(), Decimal(1))
+    values = dict.fromkeys(ones[ones >= 0].tolist(), Decimal(1))
     for variable, pivot, columns, factors, rhs in origin.accounts:
         terms = zip(columns.tolist(), factors.tolist())
-        total = sum(exact(a, "a coefficient") * values[k] for k, a in terms if k in values)
-        values[variable] = (exact(rhs, "a total") - total) / exact(pivot, "a coefficient")
+        total = sum(Decimal(str(a)) * values[k] for k, a in terms if k in values)
+        values[variable] = (Decimal(str(rhs)) - total) / Decimal(str(pivot))
     objective = solution.exact_value if origin.maximize else -solution.exact_value
     lines = [("=obj=", objective)] + [(origin.names[k], v) for k, v in sorted(values.items()) if v]
     write_atomically(path, "".join(f"{name} {v.normalize():f}\n" for name, v in lines).encode())

@@ -2,13 +2,19 @@
 
 With every row written as <=, each kind of variable has its own signs:
 
-    capacity row   sum of w x - W z <= 0      z is only ever negative
-    link row       x - y <= 0                 y is negative here
-    colour row     sum of y <= K              and positive here
-    order row      sum of x <= 1              x is only ever positive
+    capacity row   sum of w x - W z <= 0, or <= W     z is only ever negative
+    link row       x - y <= 0                         y is negative here
+    colour row     sum of y <= K, or <= K z           and positive here
+    order row      sum of x <= 1                      x is only ever positive
+
+A negative variable is its row's switch. Any further row must allow all that these allow once its
+switch is on, so that it says no more than "these need the switch": x <= z, or sum of w x <= W y.
 """
 
 from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -16,75 +22,165 @@ from mkcp_lib.instance import Floats, InputError, Instance, Ints, Order, Slab
 from mkcp_lib.io.models.accounts import check_accounts, find_accounts
 from mkcp_lib.io.models.model import Flags, Model, refuse
 from mkcp_lib.io.models.origin import Origin
+from mkcp_lib.io.notice import note
+from mkcp_lib.io.numbers import decimal, on_grid
+
+_NOISE = 1 + 1e-12  # of a sum of floats
 
 
 class _Matrix:
-    """The model's inequalities, all turned into <=, with look-ups by row and by column."""
+    """The inequalities, each as: the positive entries <= size * switch. -1 stands for no switch."""
 
     def __init__(self, model: Model):
-        self.rows, self.columns = model.row_names, model.column_names
+        rows, columns = self.rows, self.columns = model.row_names, model.column_names
         below, above = model.row_lower > -np.inf, model.row_upper < np.inf
         ranged = below & above & (model.row_lower != model.row_upper)
-        refuse(ranged, None, self.rows, "row {} has both a lower and an upper limit")
-        self.rhs = np.where(above, model.row_upper, -model.row_lower)
+        refuse(ranged, None, rows, "row {} has both a lower and an upper limit")
+        self.size = np.where(above, model.row_upper, -model.row_lower)
         keep = (below != above)[model.row]
-        self.row, self.column = model.row[keep], model.column[keep]
-        self.value = np.where(above[self.row], 1, -1) * model.value[keep]
-        refuse(np.isinf(self.value), self.row, self.rows, "row {} has an infinite coefficient")
-        refuse((below != above) & (self.rhs < 0), None, self.rows, "row {} forbids the empty plan")
+        row, column = model.row[keep], model.column[keep]
+        value = np.where(above[row], 1, -1) * model.value[keep]
+        refuse((below != above) & (self.size < 0), None, rows, "row {} forbids the empty plan")
 
-    def rows_with(self, entries: Flags) -> Ints:
-        return np.bincount(self.row[entries], minlength=len(self.rows))
+        minus = value < 0
+        switches = np.bincount(row[minus], minlength=len(rows))
+        refuse(switches > 1, None, rows, "row {} has several negative coefficients")
+        refuse(
+            (switches > 0) & (self.size != 0),
+            None,
+            rows,
+            "row {} should have a right-hand side of 0",
+        )
+        self.switch = np.full(len(rows), -1)
+        self.switch[row[minus]], self.size[row[minus]] = column[minus], -value[minus]
+        is_switch = np.isin(np.arange(len(columns)), column[minus])
+        self.row, self.column, self.value = row[~minus], column[~minus], value[~minus]
+        # z <= 1 is only a bound, and z has a cost. y <= 1 may be the row of a slab with one colour.
+        bound = (
+            (self.count()[self.row] == 1)
+            & (switches[self.row] == 0)
+            & (self.value <= self.size[self.row])
+        )
+        counted = self.column[~bound | (model.objective[self.column] == 0)]
+        self.is_y = is_switch & np.isin(np.arange(len(columns)), counted)
+        self.is_z = is_switch & ~self.is_y
+        # The y of a colour that has no order on its slab switches nothing on.
+        idle = self.column[np.isin(self.row, self.row[self.is_y[self.column]])]
+        is_idle = np.isin(np.arange(len(columns)), idle) & ~is_switch & (model.objective == 0)
+        keep = ~(is_idle | self.is_z)[self.column]
+        self.row, self.column, self.value = self.row[keep], self.column[keep], self.value[keep]
+        self.is_x = np.isin(np.arange(len(columns)), self.column) & ~is_switch
 
-    def columns_with(self, entries: Flags) -> Ints:
-        return np.bincount(self.column[entries], minlength=len(self.columns))
+    def count(self) -> Ints:
+        return np.bincount(self.row, minlength=len(self.rows))
 
-    def entry(self, columns: Ints, entries: Flags, what: str, optional: bool = False) -> Ints:
-        """For each of `columns`, its only entry among `entries`; -1 if it has none."""
-        count = self.columns_with(entries)[columns]
-        refuse(count > 1, columns, self.columns, f"variable {{}} is in more than one {what}")
-        refuse((count == 0) & (not optional), columns, self.columns, f"variable {{}} has no {what}")
+    def best(self, columns: Ints, entries: Flags, *merits: Flags | Ints | Floats) -> Ints:
+        """For each of `columns`, its entry among `entries` whose row has most merit; else -1."""
+        among = np.flatnonzero(entries)
+        among = among[
+            np.lexsort([-self.row[among], *(x[self.row[among]] for x in reversed(merits))])
+        ]
         found = np.full(len(self.columns), -1)
-        found[self.column[entries]] = np.flatnonzero(entries)
+        found[self.column[among]] = among  # the last one stays
         return found[columns]
+
+    def needs(self, kind: Flags, what: str) -> Ints:
+        """For each column, the one switch of this kind that its rows have; else -1."""
+        switch = self.switch[self.row]
+        entries = np.append(kind, False)[switch]
+        column, switch = self.column[entries], switch[entries]
+        refuse(
+            _varies(switch, column),
+            column,
+            self.columns,
+            f"variable {{}} needs more than one {what}",
+        )
+        found = np.full(len(self.columns) + 1, -1)
+        found[column] = switch
+        return found
 
 
 def recover(model: Model, name: str) -> Instance:
     """The instance that `model` formulates, or an InputError that says why there is none."""
+    model = _without_zeros(model)
     accounts, matrix = find_accounts(model), _Matrix(model)
     rows, columns = model.row_names, model.column_names
-    row, column, value, rhs = matrix.row, matrix.column, matrix.value, matrix.rhs
-    gain = model.objective if model.maximize else -model.objective
+    row, column, value, size = matrix.row, matrix.column, matrix.value, matrix.size
     binary = (model.lower == 0) & (model.upper == 1)
     refuse(model.integer & ~binary, None, columns, "variable {} does not have the bounds 0 and 1")
     if model.constant:
         raise InputError("this is not an MKCP: the objective has a constant term")
+    is_x, is_y, is_z = matrix.is_x, matrix.is_y, matrix.is_z
+    maximize = _sense(model, is_x, is_z)
+    gain = model.objective if maximize else -model.objective
+    refuse(
+        (is_y & (gain != 0)) | (~is_x & ~is_z & (gain > 0)),
+        None,
+        columns,
+        "variable {} should not have a profit",
+    )
+    refuse(
+        is_z & (gain > 0),
+        None,
+        columns,
+        "slab {} has a negative cost; is the objective's sense right?",
+    )
 
-    # A row with a negative entry is switched on by that variable: a z or a y.
-    plus, minus = value > 0, value < 0
-    switched = matrix.rows_with(minus) > 0
-    refuse(matrix.rows_with(minus) > 1, None, rows, "row {} has several negative coefficients")
-    refuse(switched & (rhs != 0), None, rows, "row {} should have a right-hand side of 0")
-    switch, size = np.full(len(rows), -1), np.zeros(len(rows))
-    switch[row[minus]], size[row[minus]] = column[minus], -value[minus]
-    has_plus, has_minus = matrix.columns_with(plus) > 0, matrix.columns_with(minus) > 0
-    is_x, is_y, is_z = has_plus & ~has_minus, has_plus & has_minus, has_minus & ~has_plus
-    refuse(~(is_x | is_z) & (gain != 0), None, columns, "variable {} should not have a profit")
-    refuse(switched[row] & plus & ~is_x[column], row, rows, "row {} is no capacity or link row")
-    in_capacity, in_link = (kind[switch[row]] & switched[row] & plus for kind in (is_z, is_y))
+    def rows_with(entries: Flags) -> Flags:
+        return np.bincount(row[entries], minlength=len(rows)) > 0
 
-    slab_rows = np.sort(row[matrix.entry(np.flatnonzero(is_z), minus, "capacity row")])
+    count, total = matrix.count(), np.bincount(row, value, len(rows))
+    by_y, switched = np.append(is_y, False)[matrix.switch], matrix.switch >= 0
+    of_x, of_y = is_x[column], is_y[column]
+    refuse(
+        rows_with(of_y) & (rows_with(of_x) | by_y), None, rows, "row {} mixes orders with colours"
+    )
+    one_of = ~switched & ~rows_with(value != size[row])  # every entry takes all that the row has
+    weighted, binds = rows_with(value != 1), total > size * _NOISE
+
+    # A slab is a capacity row: of the rows that could be, the longest, and no mere count.
     x = np.flatnonzero(is_x)
-    load = matrix.entry(x, in_capacity, "capacity row (weights <= slab weight * z)")
-    link = matrix.entry(x, in_link, "link row (x <= y)")
-    slab, y, z = np.searchsorted(slab_rows, row[load]), switch[row[link]], switch[row[load]]
-    too_tight = np.bincount(row[link], value[link], len(rows)) > size
-    refuse(too_tight, None, rows, "row {} limits the orders of a colour")
+    load = matrix.best(
+        x,
+        of_x & (~by_y & (~one_of | weighted))[row],
+        ~one_of,
+        weighted | switched,
+        count,
+        weighted,
+        binds,
+    )
+    refuse(load < 0, x, columns, "variable {} has no capacity row (weights <= slab weight)")
+    is_load = np.isin(np.arange(len(row)), load)
+    is_slab = rows_with(is_load)
+    refuse(is_slab & rows_with(~is_load), None, rows, "row {} is a second capacity row")
+    y, needed = matrix.needs(is_y, "colour")[x], matrix.needs(is_z, "slab")
+    z = np.maximum(needed[x], needed[y])
+    astray = (
+        (needed[y] >= 0) & (needed[y] != z)
+        | _varies(z, row[load])
+        | (_varies(row[load], z) & (z >= 0))
+    )
+    refuse(
+        astray, x, columns, "variable {} does not need the same z as exactly the others on its slab"
+    )
+    z_of = dict(zip(row[load].tolist(), z.tolist()))
+    for unused in np.setdiff1d(np.flatnonzero(is_z), z).tolist():  # a slab that no order fits
+        own = np.flatnonzero(matrix.switch == unused)
+        z_of[int(own[size[own].argmax()])] = unused
+    slab_rows = np.array(sorted(z_of), np.int64)
+    slab = np.searchsorted(slab_rows, row[load])
 
     # An order with one possible slab needs no row of its own.
-    choice = matrix.entry(x, ~switched[row], "order row", optional=True)
-    loose = (choice >= 0) & (value[choice] != rhs[row[choice]])
-    refuse(loose, row[choice], rows, "row {} does not say that an order is served at most once")
+    choice = matrix.best(x, of_x & (one_of & ~is_slab)[row], count)
+    extra = of_x & ~is_load & ~np.isin(np.arange(len(row)), choice)
+    refuse(
+        extra & (one_of & binds)[row], column, columns, "variable {} is in more than one order row"
+    )
+    k = np.searchsorted(x, column[extra])
+    over = value[extra] * size[row[load]][k] > value[load][k] * size[row[extra]] * _NOISE
+    limits = binds[row[extra]] & (over | _varies(slab[k], row[extra]))
+    refuse(limits & by_y[row[extra]], row[extra], rows, "row {} limits the orders of a colour")
+    refuse(limits, row[extra], rows, "row {} does not say that an order is served at most once")
     keys = np.where(choice >= 0, row[choice], len(rows) + x)
     keys, first, order = np.unique(keys, return_index=True, return_inverse=True)
     labels = rows + columns
@@ -94,23 +190,79 @@ def recover(model: Model, name: str) -> Instance:
     twice = _varies(x, order * len(slab_rows) + slab)
     refuse(twice, order, names, "order {} has two variables for one slab")
 
-    mixed = (matrix.rows_with(is_x[column]) > 0) & (matrix.rows_with(is_y[column]) > 0)
-    refuse(mixed & ~switched, None, rows, "row {} mixes orders with colours")
-    max_colors = _color_limit(matrix, matrix.entry(y, plus, "colour row"), y, slab)
-    color = _components(len(names), order, y)
-    merged = _varies(y, color[order] * len(slab_rows) + slab)
-    refuse(merged, order, names, "the slabs disagree about the colour of order {}")
+    max_colors, color = 2, np.zeros(len(names), np.int64)
+    if (y >= 0).any():
+        refuse(y < 0, x, columns, "variable {} has no link row (x <= y)")
+        entry = matrix.best(y, of_y, binds, count, ~switched, size)
+        second = of_y & binds[row] & np.isin(column, y) & ~np.isin(np.arange(len(row)), entry)
+        refuse(second, column, columns, "variable {} is in more than one colour row")
+        max_colors, color = _color_limit(matrix, entry, y, slab), _components(len(names), order, y)
+        merged = _varies(y, color[order] * len(slab_rows) + slab)
+        refuse(merged, order, names, "the slabs disagree about the colour of order {}")
     check_accounts(model, accounts, x, z, value[load] / size[row[load]])
 
-    facts = zip(names, value[load][first].tolist(), color.tolist(), gain[x][first].tolist())
+    zs = np.array([z_of[i] for i in slab_rows.tolist()], np.int64)
+    weights, capacities = on_grid(_exact(value[load][first]), _exact(size[slab_rows]), "weights")
+    profits, costs = on_grid(
+        _exact(gain[x][first]), _exact(-np.append(gain, 0)[zs]), "profits and costs"
+    )
+    slab_names = [columns[j] if j >= 0 else rows[i] for i, j in zip(slab_rows, zs)]
     return Instance(
-        [Order(order, weight, f"color{c + 1}", profit + 0.0) for order, weight, c, profit in facts],
-        [Slab(columns[switch[i]], size[i], 0.0 - gain[switch[i]]) for i in slab_rows.tolist()],
+        map(Order, names, weights, (f"color{c + 1}" for c in color.tolist()), profits),
+        map(Slab, slab_names, capacities, costs),
         _group(order, slab, len(slab_rows)),
         max_colors,
         name=name,
-        origin=Origin(columns, model.maximize, order, slab, x, y, z, accounts),
+        origin=Origin(columns, maximize, order, slab, x, y, z, accounts),
     )
+
+
+def _exact(numbers: Floats) -> list[Decimal]:
+    return [decimal(repr(x + 0.0).removesuffix(".0"), "a coefficient") for x in numbers.tolist()]
+
+
+def _without_zeros(model: Model) -> Model:
+    """Set aside the variables that a bound or a row fixes at 0: a way to bar a pair."""
+    n = len(model.row_names)
+    plus, minus = (
+        np.bincount(model.row[x], minlength=n) > 0 for x in (model.value > 0, model.value < 0)
+    )
+    signed = np.bincount(model.row[model.lower[model.column] != 0], minlength=n) > 0
+    lower, upper = model.row_lower, model.row_upper
+    bars = ~signed & (
+        ((upper == 0) & (lower <= 0) & ~minus) | ((lower == 0) & (upper >= 0) & ~plus)
+    )
+    zero = (model.lower == 0) & (model.upper == 0)
+    zero[model.column[bars[model.row] & model.integer[model.column]]] = True
+    keep = ~zero[model.column]
+    empty = bars & (np.bincount(model.row[keep], minlength=n) == 0)
+    return replace(
+        model,
+        row_lower=np.where(empty, -np.inf, lower),
+        upper=np.where(zero, 1, model.upper),
+        integer=model.integer | zero,
+        objective=np.where(zero, 0, model.objective),
+        row=model.row[keep],
+        column=model.column[keep],
+        value=model.value[keep],
+    )
+
+
+def _sense(model: Model, is_x: Flags, is_z: Flags) -> bool:
+    """Whether to maximise. GLPK and python-mip leave the sense out of an MPS file."""
+    profits, costs = model.objective[is_x], -model.objective[is_z]
+    evidence = np.sign(costs if costs.any() else profits).sum()
+    if model.maximize is None and evidence > 0:
+        note(
+            "the file states no sense, which means minimise; but it is read as maximising, "
+            "since its orders have positive coefficients or its slabs negative ones"
+        )
+        return True
+    if profits.size and not (profits > 0 if model.maximize else profits < 0).any():
+        note(
+            "no order improves the objective, so the plan is empty; is the objective's sense right?"
+        )
+    return bool(model.maximize)
 
 
 def _group(order: Ints, slab: Ints, n_slabs: int) -> list[Ints]:
@@ -130,9 +282,7 @@ def _color_limit(matrix: _Matrix, entry: Ints, y: Ints, slab: Ints) -> int:
     row, value = matrix.row[entry], matrix.value[entry]
     astray = _varies(slab, row) | _varies(row, slab) | _varies(value, row)
     refuse(astray, row, matrix.rows, "row {} does not count the colours of exactly one slab")
-    if not row.size:
-        return 2
-    limit = np.floor(matrix.rhs[row] / value + 1e-12)
+    limit = np.floor(matrix.size[row] / value + 1e-12)
     colors = np.bincount(slab[np.unique(y, return_index=True)[1]])[slab]
     common = limit[limit < colors].max() if (limit < colors).any() else limit.max()
     differs = np.minimum(limit, colors) != np.minimum(common, colors)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
-from array import array
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -23,16 +21,13 @@ from mkcp_lib.instance import (
     check_size,
 )
 from mkcp_lib.io.files import blame
+from mkcp_lib.io.notice import note, noticing, some
+from mkcp_lib.io.numbers import denoised, on_grid
 from mkcp_lib.io.tables import cells
-from mkcp_lib.io.tables.sheets import Layout, Sheet, python_sheet
-
-ATTRIBUTES = ("grade", "thickness", "width")
-LAYOUTS = {
-    "orders": Layout(("order", "weight", "color"), ("profit", *ATTRIBUTES), MAX_ORDERS),
-    "slabs": Layout(("slab", "weight"), ("cost", *ATTRIBUTES), MAX_SLABS),
-    "compatibility": Layout(("order", "slab"), (), MAX_PAIRS),
-    "settings": Layout(("setting", "value"), (), 100),
-}
+from mkcp_lib.io.tables.compatibility import find, fitting, listed
+from mkcp_lib.io.tables.headings import ATTRIBUTES, LAYOUTS, heading
+from mkcp_lib.io.tables.items import NUMERIC, Items
+from mkcp_lib.io.tables.sheets import Sheet, Table, python_table
 
 
 def from_tables(
@@ -40,151 +35,265 @@ def from_tables(
 ) -> Instance:
     """An instance from DataFrames, dicts of columns, or lists of dicts or tuples.
 
-    Tuples are (order, weight, color[, profit]), (slab, weight[, cost]) and (order, slab).
+    Tuples are (order, weight[, color[, profit[, quantity]]]), (slab, weight[, cost[, quantity]])
+    and (order, slab[, compatible]).
     """
-    tables = {"orders": orders, "slabs": slabs}
+    tables = {
+        "orders": python_table("orders", orders, "order"),
+        "slabs": python_table("slabs", slabs, "slab"),
+    }
     if compatibility is not None:
-        tables["compatibility"] = compatibility
-    sheets = {kind: python_sheet(kind, table, LAYOUTS[kind]) for kind, table in tables.items()}
-    return from_sheets(sheets, name, max_colors)
+        tables["compatibility"] = python_table("compatibility", compatibility, "pair")
+    with noticing(name):
+        return build(tables, name, max_colors)
 
 
-def from_sheets(sheets: Mapping[str, Sheet], name: str, max_colors: int = 2) -> Instance:
-    attributes = [] if "compatibility" in sheets else _attributes(sheets["orders"], sheets["slabs"])
-    for column in ("weight", *attributes):
-        a, b = sheets["orders"].units[column], sheets["slabs"].units[column]
-        if a and b and a != b:
-            place = sheets["slabs"].place
-            raise InputError(f"{place}: the {column} is in {b}, but the orders' is in {a}")
-    orders = _Items("order", sheets["orders"], attributes)
-    slabs = _Items("slab", sheets["slabs"], attributes)
-    order_list, needs = orders.read(orders.marks or slabs.marks)
-    slab_list, offers = slabs.read(slabs.marks or orders.marks)
-    _warn_of_lookalikes(sheets["orders"], order_list)
-
-    candidates: list[Any] | None = None
-    if "compatibility" in sheets:
-        candidates = _listed(sheets["compatibility"], list(orders.index), list(slabs.index))
-    settings = _settings(sheets["settings"]) if "settings" in sheets else {}
+def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instance:
+    orders, slabs = _items(tables, name)
+    copies = [items.read("quantity", items.quantity) for items in (orders, slabs)]
     with blame(name):
-        if attributes:
-            candidates = _fitting(needs, offers)
-        arguments: dict[str, Any] = {"max_colors": max_colors, "name": name} | settings
-        return Instance(order_list, slab_list, candidates, **arguments)
+        check_size("orders", sum(copies[0]), MAX_ORDERS)
+        check_size("slabs", sum(copies[1]), MAX_SLABS)
+    fits = (
+        listed(tables["compatibility"], orders.names, slabs.names)
+        if "compatibility" in tables
+        else None
+    )
+    fits = _candidates(orders, slabs, fits, copies, name)
+    for items, counts in zip((orders, slabs), copies):
+        if "" in items.distinct("quantity"):
+            items.sheet.note("a blank quantity is read as 1")
+        items.keep([count > 0 for count in counts])
+        counts[:] = filter(None, counts)
+    settings: dict[str, Any] = {"max_colors": max_colors} | _settings(tables.get("settings"), slabs)
+
+    weights, capacities = on_grid(
+        _weights(orders), _weights(slabs), "weights", copies[0] + copies[1]
+    )
+    profits = _money(orders, "profit", weights, slabs.unit("weight"))
+    costs = _money(slabs, "cost", capacities, orders.unit("weight"))
+    profits, costs = on_grid(profits, costs, "profits and costs", copies[0] + copies[1])
+    colors = _colors(orders)
+    orders.sheet.report()
+    slabs.sheet.report()
+    order_list = _expand(orders, copies[0], Order, weights, colors, profits)
+    slab_list = _expand(slabs, copies[1], Slab, capacities, costs)
+    with blame(name):
+        instance = Instance(order_list, slab_list, fits, name=name, **settings)
+    _note_surprises(instance, orders, slabs)
+    return instance
 
 
-def _warn_of_lookalikes(sheet: Sheet, orders: list[Order]) -> None:
-    seen: dict[str, str] = {}
-    for color in dict.fromkeys(order.color for order in orders):
-        if (twin := seen.setdefault(normalize("NFKC", color).casefold(), color)) != color:
-            message = f"{sheet.place}: {twin!r} and {color!r} count as different colours"
-            return warnings.warn(message, stacklevel=1)
-
-
-def _attributes(orders: Sheet, slabs: Sheet) -> list[str]:
+def _items(tables: Mapping[str, Table], name: str) -> tuple[Items, Items]:
+    """The two tables, once they agree on their columns, decimal marks and units."""
+    slab_sheet = Sheet(tables["slabs"], LAYOUTS["slabs"])
+    if "compatibility" not in tables and not {*ATTRIBUTES, "quantity"} & slab_sheet.columns.keys():
+        # Before the orders are read. A total may be among the slabs' rows, but hardly ten.
+        rows = tables["orders"].size * tables["slabs"].size
+        with blame(name):
+            check_size("order-slab pairs", rows if rows > 1.04 * MAX_PAIRS else 0, MAX_PAIRS)
+    sheets = Sheet(tables["orders"], LAYOUTS["orders"]), slab_sheet
+    for one, other in (sheets, sheets[::-1]):  # a length is to be cut from a length
+        word, words = (
+            heading(one.header[one.columns["weight"]])[0],
+            [heading(str(x))[0] for x in other.header],
+        )
+        if word in ("length", "width", "volume", "area") and word in words:
+            other.columns["weight"] = words.index(word)
+            other.columns.pop(word, None)
     for column in ATTRIBUTES:
-        for has, lacks in ((orders, slabs), (slabs, orders)):
-            if column in has.columns and column not in lacks.columns:
-                raise InputError(
-                    f"{lacks.place}: there is no {column} column, but {has.place} has one; "
-                    "give it in both tables or in neither"
+        if "compatibility" in tables or not all(column in sheet.columns for sheet in sheets):
+            for sheet in sheets:
+                if sheet.columns.pop(column, None) is not None and "compatibility" not in tables:
+                    sheet.note(f"the {column} decides what fits only if both tables give it")
+
+    orders, slabs = Items("order", sheets[0]), Items("slab", sheets[1])
+    proven = orders.marks or slabs.marks
+    orders.marks, slabs.marks = proven or {orders.usual}, slabs.marks or proven or {slabs.usual}
+    for items in (orders, slabs):
+        items.settle()
+    if not proven:
+        _note_thousands(orders, slabs)
+    for ours, theirs in (
+        ("profit", "cost"),
+        *((column, column) for column in ("weight", *ATTRIBUTES)),
+    ):
+        a, b = orders.unit(ours).partition("/")[0], slabs.unit(theirs).partition("/")[0]
+        if a and b and a != b:
+            raise InputError(
+                f"{slabs.sheet.place}: the {theirs} is in {b}, but the orders' {ours} is in {a}; "
+                "units are not converted, so give both in the same one"
+            )
+    return orders, slabs
+
+
+def _note_thousands(*both: Items) -> None:
+    """Nothing proves what 4.500 means. Say so, unless the delimiter and the other numbers agree."""
+    found = [m[0] for items in both for x in items.distinct("weight") if (m := cells.measure(x))]
+    whole = [int(text) for text in (x.removesuffix(".0") for x in found) if text.isdecimal()]
+    for items in both:
+        texts = [
+            m[0] for x in items.distinct(*NUMERIC) if isinstance(x, str) and (m := cells.measure(x))
+        ]
+        doubtful = sorted(filter(cells.AMBIGUOUS.fullmatch, texts))
+        mixed = whole and (max(whole) >= 100 or any(x[-1] == "0" for x in doubtful))
+        if doubtful and (mixed or items.sheet.table.delimiter not in (",", ";")):
+            items.sheet.note(
+                f"{doubtful[0]} is read as a decimal; if that is a thousands mark, remove the marks"
+            )
+
+
+def _candidates(
+    orders: Items, slabs: Items, fits: list[Ints] | None, copies: list[list[int]], name: str
+) -> list[Ints] | None:
+    """For each copy of a slab, the copies of orders that fit it. `fits` is by rows."""
+    if attributes := [c for c in ATTRIBUTES if c in orders.cells or c in slabs.cells]:
+        needs, offers = ([_attribute(items, c) for c in attributes] for items in (orders, slabs))
+        with blame(name):
+            fits = fitting(needs, offers)
+    if "slab" in orders.cells:
+        known = cells.lookup(slabs.names)
+        try:
+            ties = orders.read("slab", lambda x, _: find(x, "slab", known) if x != "" else [])
+        except InputError:
+            orders.sheet.note(
+                "its slab column ties no order to a slab: not all its names are slabs"
+            )
+            del orders.sheet.columns["slab"]
+        else:
+            orders.sheet.note("an order that names a slab may be cut only from that slab")
+            with blame(name):
+                check_size(
+                    "order-slab pairs", 0 if fits else len(ties) * len(slabs.names), MAX_PAIRS
                 )
-    return [column for column in ATTRIBUTES if column in orders.columns]
-
-
-class _Items:
-    """The rows of the orders or the slabs, held until both tables have shown their decimal mark."""
-
-    def __init__(self, kind: str, sheet: Sheet, attributes: list[str]):
-        self.kind, self.sheet, self.attributes, self.rows = kind, sheet, attributes, list(sheet)
-        if not self.rows:
-            raise InputError(f"{sheet.place}: there are no {kind}s below the header")
-        self.money = "profit" if kind == "order" else "cost"
-        numeric = ("weight", self.money, *attributes)
-        self.marks = cells.decimal_marks(row.get(c) for _, row in self.rows for c in numeric)
-        self.index: dict[str, int] = {}
-
-    def read(self, marks: set[str]) -> tuple[list[Any], list[list[Decimal]]]:
-        """The orders or slabs, and the attributes of each."""
-        marks = marks or {self.sheet.mark}
-        items, attributes = [], []
-        for number, row in self.rows:
-            try:
-                items.append(self._item(row, marks))
-                attributes.append([_attribute(row[c], c, marks) for c in self.attributes])
-            except InputError as error:
-                raise InputError(f"{self.sheet.place}: row {number}: {error}") from None
-        *others, last = items
-        total = sum(item.weight for item in others)
-        if last.name.lower().rstrip("s:") in ("total", "sum") and last.weight == total:
-            raise InputError(f"{self.sheet.place}: row {number}: this is a total; remove the row")
-        return items, attributes
-
-    def _item(self, row: dict[str, Any], marks: set[str]) -> Order | Slab:
-        name = cells.name(row[self.kind], f"the {self.kind}'s name")
-        if name in self.index:
-            first = self.rows[self.index[name]][0]
-            raise InputError(f"duplicate name: {self.kind} {name!r} is also in row {first}")
-        self.index[name] = len(self.index)
-        of = f"of {self.kind} {name!r}"
-        weight = cells.number(row["weight"], f"the weight {of}", marks)
-        cell = row.get(self.money, "")
-        money = None if cell == "" else cells.number(cell, f"the {self.money} {of}", marks)
-        if self.kind == "slab":
-            return Slab(name, weight, money)
-        return Order(name, weight, cells.name(row["color"], f"the colour {of}"), money)
-
-
-def _attribute(cell: object, column: str, marks: set[str]) -> Decimal:
-    try:
-        return cells.number(cell, f"the {column}", marks)
-    except InputError as error:
-        if column != "grade":
-            raise
-        raise InputError(f"{error}; without numeric grades, use a compatibility table") from None
-
-
-def _fitting(needs: list[list[Decimal]], offers: list[list[Decimal]]) -> list[Ints]:
-    """An order fits a slab that is at least as good, as thick and as wide."""
-    rank = {x: k for k, x in enumerate(sorted({x for row in needs + offers for x in row}))}
-    need, offer = (np.array([[rank[x] for x in row] for row in rows]) for rows in (needs, offers))
-    need, candidates, pairs = need.T.copy(), [], 0
-    for limits in offer:
-        candidates.append(np.flatnonzero((need <= limits[:, None]).all(axis=0)))
-        check_size("or more order-slab pairs", pairs := pairs + len(candidates[-1]), MAX_PAIRS)
+            every = fits or [np.arange(len(ties))] * len(slabs.names)
+            fits = [
+                x[[not ties[i] or j in ties[i] for i in x.tolist()]] for j, x in enumerate(every)
+            ]
+    counts = np.array(copies[0])
+    sizes = [counts.sum()] * len(slabs.names) if fits is None else [counts[x].sum() for x in fits]
+    with blame(name):
+        check_size("order-slab pairs", int(np.dot(sizes, copies[1])), MAX_PAIRS)
+    if fits is None:
+        return None
+    ends, candidates = counts.cumsum(), []
+    for rows, count in zip(fits, copies[1]):
+        n = counts[rows] * (count > 0)
+        candidates += [np.repeat(ends[rows] - n.cumsum(), n) + np.arange(n.sum())] * count
     return candidates
 
 
-def _listed(sheet: Sheet, order_names: list[str], slab_names: list[str]) -> list[Ints]:
-    orders, slabs = cells.lookup(order_names), cells.lookup(slab_names)
-    candidates = [array("i") for _ in slab_names]
-    for number, row in sheet:
+def _attribute(items: Items, column: str) -> list[Decimal]:
+    try:
+        return items.read(column, lambda cell, what: denoised(items.number(cell, what)))
+    except InputError as error:
+        hint = "; without numeric grades, use a compatibility table" * (column == "grade")
+        raise InputError(f"{error}{hint}") from None
+
+
+def _weights(items: Items) -> list[Decimal]:
+    def weight(cell: object, what: str) -> Decimal:
+        value = items.number(cell, what)
+        if items.kind == "order" and denoised(value) <= 0:
+            raise InputError(f"{what} is {cell}; it must be positive, so correct or remove the row")
+        return value
+
+    return items.read("weight", weight)
+
+
+def _money(items: Items, column: str, weights: list[Decimal], their_unit: str) -> list[Decimal]:
+    """The profits or the costs, each for one whole copy."""
+    given = items.read(column, lambda cell, what: None if cell == "" else items.number(cell, what))
+    factor, default = (2, "twice the weight") if column == "profit" else (1, "the weight")
+    if column in items.cells and None in given:
+        blank = [name for name, x in zip(items.names, given) if x is None]
+        items.sheet.note(f"the {column} of {some(blank)} is blank, so it is {default}")
+    unit = items.unit(column)
+    if per := unit.partition("/")[2] or "%" in unit or "per " in unit:
+        title = items.sheet.header[items.sheet.columns[column]]
+        if per != (items.unit("weight") or their_unit):
+            raise InputError(
+                f"{items.sheet.place}: {title!r} is a rate ({unit}), and the weights are not "
+                f"marked with its unit; give the {column} of each whole {items.kind}"
+            )
+        items.sheet.note(f"{title!r} is a rate ({unit}), so it is multiplied by the weight")
+    return [factor * w if x is None else x * w if per else x for x, w in zip(given, weights)]
+
+
+def _colors(orders: Items) -> list[str]:
+    if "color" not in orders.cells:
+        return ["any"] * len(orders.names)
+    colors = orders.read("color", cells.name)
+    seen: dict[str, str] = {}
+    for color in dict.fromkeys(colors):
+        key = " ".join(normalize("NFKC", color).replace("\u200b", "").casefold().split())
+        if (twin := seen.setdefault(key, color)) != color:
+            orders.sheet.note(f"{twin!r} and {color!r} count as different colours")
+            break
+    return colors
+
+
+def _expand(items: Items, copies: list[int], make: Any, *columns: list[Any]) -> list[Any]:
+    """The orders or the slabs. Three copies of A are A#1, A#2 and A#3."""
+    mark, made = "#", []
+    while max(copies, default=0) > 1 and any(mark in name for name in items.names):
+        mark += "#"
+    for i, (name, count, *data) in enumerate(zip(items.names, copies, *columns)):
         try:
-            order, slab = cells.name(row["order"], "the order"), cells.name(row["slab"], "the slab")
-            for kind, name, known in (("order", order, orders), ("slab", slab, slabs)):
-                if name not in known:
-                    raise InputError(f"unknown {kind} {name!r}: it is not in the {kind}s table")
+            made += [
+                make(f"{name}{mark}{k + 1}" if count > 1 else name, *data) for k in range(count)
+            ]
         except InputError as error:
-            raise InputError(f"{sheet.place}: row {number}: {error}") from None
-        candidates[slabs[slab]].append(orders[order])
-    return [np.array(indices, np.int64) for indices in candidates]
+            raise items.error(i, error) from None
+    return made
 
 
-def _settings(sheet: Sheet) -> dict[str, Any]:
+def _note_surprises(instance: Instance, orders: Items, slabs: Items) -> None:
+    """Defaults and units that leave little or nothing worth cutting."""
+    if not instance.n_pairs or instance.weight.min() > instance.capacity.max():
+        return note("no order fits any slab, so the plan is empty; do the tables' units agree?")
+    weight, capacity = (x / instance.weight_scale for x in (instance.weight, instance.capacity))
+    most = np.minimum((instance.profit / weight).max() * capacity, instance.profit.clip(0).sum())
+    hopeless = "; no slab can earn its cost, so the plan is empty" * bool(
+        (most <= instance.cost).all()
+    )
+    if "profit" in orders.cells and "cost" not in slabs.cells:
+        if hopeless or orders.unit("profit") or instance.profit.sum() <= weight.sum():
+            slabs.sheet.note(
+                f"each slab costs its weight{hopeless}; to change that, add a cost column"
+            )
+    elif "profit" not in orders.cells and (hopeless or slabs.unit("cost")):
+        orders.sheet.note(
+            f"each order earns twice its weight{hopeless}; to change that, add a profit column"
+        )
+
+
+def _settings(table: Table | None, slabs: Items) -> dict[str, Any]:
+    def limit(cell: object, what: str) -> int:
+        if (value := cells.number(cell, what, set())) < 1 or value % 1:
+            raise InputError(f"{what} is {cell}; it must be a whole number, 1 or more")
+        return int(value)
+
     settings: dict[str, Any] = {}
-    for number, row in sheet:
-        key = str(row["setting"]).lower().replace("colour", "color").replace(" ", "_")
-        value = str(row["value"]).lower()
-        with blame(f"{sheet.place}: row {number}"):
+    for number, row in Sheet(table, LAYOUTS["settings"]).records() if table else ():
+        key = heading(str(row["setting"]))[0] or str(row["setting"]).lower()
+        with blame(f"{table and table.place}: row {number}"):
             if key in settings:
                 raise InputError(f"{key} is set twice")
             if key == "max_colors":
-                limit = cells.number(row["value"], key, set())
-                if limit < 1 or limit % 1:
-                    raise InputError(f"max_colors is {value}; it must be a whole number, 1 or more")
-                settings[key] = int(limit)
-            elif key == "synthetic" and value in ("yes", "no", "true", "false"):
-                settings[key] = value in ("yes", "true")
+                settings[key] = limit(row["value"], key)
+            elif key == "synthetic" and cells.flag(row["value"]) is not None:
+                settings[key] = cells.flag(row["value"])
             else:
                 raise InputError("the settings are max_colors (a number) and synthetic (yes or no)")
+    for i, value in enumerate(
+        slabs.read("max_colors", limit) if "max_colors" in slabs.cells else ()
+    ):
+        if value != settings.setdefault("max_colors", value):
+            raise slabs.error(
+                i,
+                f"its max_colors is {value}, not {settings['max_colors']}; "
+                "all slabs share one colour limit, so make them equal or remove the column",
+            )
+        slabs.sheet.note(f"its max_colors column sets the colour limit to {value}")
     return settings

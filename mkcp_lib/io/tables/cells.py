@@ -6,15 +6,31 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Final
 
-from mkcp_lib.instance import MAX_DECIMALS, InputError, exact
+from mkcp_lib.instance import InputError
+from mkcp_lib.io.numbers import PLAIN, decimal
+from mkcp_lib.io.tables.headings import unit
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_MEASURE = re.compile(
+    r"([+-]?)([$€£¥₹]|[A-Z]{1,2}\$|[A-Z]{3}(?=\s)|)\s*"
+    r"([+-]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?(?:[eE][+-]?\d+)?)(?:[.,]-)?\s*([^\d,].*|)"
+)
+_YES = "yes y true t 1 x ok ja j oui si sí wahr ✓ ✔ allowed compatible"
+_NO = "no n false f 0 - – nein non falsch ✗ ✘ incompatible"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
+TOTAL = re.compile(
+    r"(?<![^\W_])(((grand|sub)[ -]?)?(totals?|totaal|total[et])|sum|summe|summa|suma|somme|soma"
+    r"|gesamt\w*|\w*ergebnis|zwischensumme|overall|razem|celkem|итого|всего|[合总總小][计計]|[Σ∑])"
+    r"(?![^\W_])",
+    re.IGNORECASE,
+)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\s])(\d{2,3}\1)*\d{3}(?!\1)([.,]\d*)?")
-_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _FORMS: Final = ("NFC", "NFD")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 _FRAGILE = re.compile(
@@ -36,33 +52,36 @@ def _describe(cell: object) -> str:
     return cell.reason if isinstance(cell, Unusable) else f"the {type(cell).__name__} {cell}"
 
 
-def decimal(text: str, what: str) -> Decimal:
-    """The number in `text`, exactly. Only the noise of a printed float is rounded away."""
-    if not _PLAIN.fullmatch(text):
-        try:
-            finite = Decimal(text).is_finite()
-        except InvalidOperation:
-            finite = True
-        raise InputError(f"{what} is {text!r}, which is not {'a number' if finite else 'finite'}")
-    value, binary = Decimal(text), float(text)
-    noisy = int(value.as_tuple().exponent) < -MAX_DECIMALS
-    if noisy and any(value == Decimal(format(binary, form)) for form in ("", ".16g", ".17g")):
-        return exact(binary, what)
-    return exact(text, what)
+@lru_cache(maxsize=1 << 16, typed=True)
+def measure(cell: object) -> tuple[str, str] | None:
+    """The digits and the unit of a cell such as "€ 1.200,50" or "4.5 t"; None for no number."""
+    if not isinstance(cell, str):
+        real = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+        return (str(float(cell) if isinstance(cell, Fraction) else cell), "") if real else None
+    if len(cell) < 100 and (match := _MEASURE.fullmatch(cell.replace("\N{MINUS SIGN}", "-"))):
+        sign, before, digits, after = match.groups()
+        if (found := unit(before + after)) is not None:
+            return sign + digits, found
+    return None
 
 
-def decimal_marks(cells: Iterable[object]) -> set[str]:
+def decimal_marks(cells: Iterable[object], usual: str) -> set[str]:
     """The decimal marks that these cells prove: 2,5 proves a comma, but 2,500 proves nothing.
 
-    A proven thousands separator is listed too, doubled: 1,234.5 gives "." and ",,".
+    A proven thousands separator is listed too, doubled: 1,234.5 gives "." and ",,". So does
+    $1,234 where the `usual` decimal mark is a point, since money has no third decimal.
     """
     marks = set()
     for cell in cells:
-        if isinstance(cell, str) and not _AMBIGUOUS.fullmatch(cell):
-            if grouped := _GROUPED.fullmatch(cell):
-                marks.add(2 * grouped[1])
-                cell = cell.replace(grouped[1], "")
-            marks.update(mark for mark in ".," if mark in cell)
+        text, its_unit = (isinstance(cell, str) and measure(cell)) or ("", "")
+        if ambiguous := AMBIGUOUS.fullmatch(text):
+            if its_unit[-3:].isupper() and "/" not in its_unit and ambiguous[1] != usual:
+                marks |= {usual, 2 * ambiguous[1]}
+            continue
+        if grouped := _GROUPED.fullmatch(text):
+            marks.add(2 * grouped[1])
+            text = text.replace(grouped[1], "")
+        marks.update(mark for mark in ".," if mark in text)
     return marks
 
 
@@ -70,23 +89,28 @@ def number(cell: object, what: str, marks: set[str]) -> Decimal:
     """The number in a cell of a table that is known to use these decimal `marks`."""
     if cell == "":
         raise InputError(f"{what} is missing")
+    text = (measure(cell) or [str(cell)])[0]
     if not isinstance(cell, str):
-        if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):
+        if not measure(cell):
             raise InputError(f"{what} is {_describe(cell)}; it must be a number")
-        return decimal(str(cell), what)
-    text = cell.replace("\N{MINUS SIGN}", "-")
-    if ambiguous := _AMBIGUOUS.fullmatch(text):
+        return decimal(text.removesuffix(".0"), what)
+    if ambiguous := AMBIGUOUS.fullmatch(text):
         mark, whole = ambiguous[1], text.replace(ambiguous[1], "")
         if (mark in marks) == (2 * mark in marks) or marks >= {".", ","}:
             raise InputError(
                 f"{what} is {cell}, which could be a decimal or mean {whole}; "
-                f"write {text}0 for the decimal, or {whole}"
+                f"write {text}0 for the decimal, or {whole} without the thousands mark"
             )
         text = text if mark in marks else whole
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
-    return decimal(text if _PLAIN.fullmatch(text) else cell, what)
+    return decimal(text if PLAIN.fullmatch(text) else cell, what)
+
+
+def flag(cell: object) -> bool | None:
+    """Yes or no, however it is put; a blank is no. None if the cell says something else."""
+    return _FLAGS.get(re.sub(r"[.,]0+$", "", str(cell).lower()))
 
 
 def lookup(names: Iterable[str]) -> dict[str, int]:
@@ -109,7 +133,8 @@ def name(cell: object, what: str) -> str:
         raise InputError(f"{what} is missing")
     if isinstance(cell, str):
         if cell[0] == "'":
-            return next((text for text in (cell[1:], cell[1:-1]) if protect(text) == cell), cell)
+            texts = (text for text in (cell[1:], cell[1:-1]) if protect(text) == cell)
+            return next(texts, cell[1:] if TOTAL.search(cell) else cell)
         return cell
     if isinstance(cell, Integral | Decimal):
         return str(cell)

@@ -8,9 +8,14 @@ import numpy as np
 
 from mkcp_lib.instance import MAX_ORDERS, Instance, Pattern
 from mkcp_lib.io.files import AnyPath, blame, write_atomically
+from mkcp_lib.io.notice import noticing
 from mkcp_lib.io.tables import cells
-from mkcp_lib.io.tables.sheets import Layout, csv_bytes, csv_sheet
+from mkcp_lib.io.tables.headings import Layout
+from mkcp_lib.io.tables.sheets import Sheet, csv_bytes, csv_table
 from mkcp_lib.solution import CheckError, Solution
+
+_COLUMNS = ("order", "slab", "weight", "color", "reason")
+_LAYOUT = Layout({column: column for column in _COLUMNS[:2]}, _COLUMNS[:2], MAX_ORDERS)
 
 
 def unassigned(solution: Solution) -> dict[str, str]:
@@ -26,7 +31,7 @@ def unassigned(solution: Solution) -> dict[str, str]:
 
 def write_plan(solution: Solution, path: AnyPath) -> None:
     slabs, reasons = solution.assignment, unassigned(solution)
-    rows: list[list[object]] = [["order", "slab", "weight", "color", "reason"]]
+    rows: list[list[object]] = [list(_COLUMNS)]
     for order in solution.instance.orders:
         slab = cells.protect(slabs[order.name]) if order.name in slabs else ""
         name, color = cells.protect(order.name), cells.protect(order.color)
@@ -42,7 +47,9 @@ def read_plan(instance: Instance, path: AnyPath) -> Solution:
     slabs = cells.lookup(slab.name for slab in instance.slabs)
     seen: dict[int, int] = {}
     patterns: dict[int, list[int]] = {}
-    for number, row in csv_sheet(Path(path), Layout(("order", "slab"), (), MAX_ORDERS)):
+    with noticing(path):  # of the encoding; that the other columns are ignored is no news
+        table = csv_table(Path(path), _LAYOUT)
+    for number, row in Sheet(table, _LAYOUT).records():
         place = f"{path}: row {number}"
         order, slab = (row[key] and cells.name(row[key], key) for key in ("order", "slab"))
         if order not in orders:

@@ -4,79 +4,105 @@ from __future__ import annotations
 
 import csv
 import re
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO, TypeAlias
 
 from mkcp_lib.instance import InputError
 from mkcp_lib.io.files import blame, read_text
+from mkcp_lib.io.notice import note, some
+from mkcp_lib.io.tables.cells import measure
+from mkcp_lib.io.tables.headings import Layout, find_columns, heading, is_own_name, unit
 
 Rows: TypeAlias = Iterator[tuple[int, Sequence[Any]]]  # each with the number a person would see
-
 _TITLE_ROWS = 100
-_HEADING = re.compile(r"([a-z]+?)s?(?:[\s_-]*(?:name|id|number|no\.?|#))?\s*(?:[(\[](.*)[)\]])?")
+_TUPLES = {
+    "order": ["order", "weight", "color", "profit", "quantity"],
+    "slab": ["slab", "weight", "cost", "quantity"],
+    "pair": ["order", "slab", "compatible"],
+}
 
 
-class Layout(NamedTuple):
-    """The columns that a kind of table needs, those it may have, and its greatest length."""
+class Table(NamedTuple):
+    """Rows of cells, before anything is known about their meaning."""
 
-    required: tuple[str, ...]
-    optional: tuple[str, ...]
-    limit: int
+    place: str  # for an error
+    label: str  # for the notice, which has named the folder or the workbook already
+    rows: Callable[[], Rows]
+    size: int  # about how many rows hold numbers: known early, to refuse too many quickly
+    delimiter: str = ""  # of a CSV file, in which cells can slip
 
 
 class Sheet:
-    """A table that can be read once, row by row. Its columns are known by their plain names."""
+    """A table with its header found. Its rows can be read once; its columns have plain names.
 
-    def __init__(
-        self, place: object, rows: Rows, layout: Layout, mark: str = ".", ragged: bool = False
-    ):
-        self.place, self.rows, self.limit = place, rows, layout.limit
-        self.mark = mark  # the decimal mark to assume if no number proves one
-        self.ragged = ragged  # a workbook's rows end anywhere, but their cells cannot slip
-        self.columns: dict[str, int] = {}
-        self.units: dict[str, str] = {}
-        with blame(place):
-            header = _find_header(rows, layout)
-            headings = [_heading(cell, layout) for cell in header]
-            for column in dict.fromkeys(column for column, _ in headings if column):
-                places = [k for k, (name, _) in enumerate(headings) if name == column]
-                # "Order" wins over "Order name".
-                places = [k for k in places if _plain(header[k]) == column] or places
-                if len(places) > 1:
-                    raise InputError(f"there are two {column} columns")
-                self.columns[column], self.units[column] = places[0], headings[places[0]][1]
-        self.width = len(header)
-        for column in set(layout.optional) - set(self.columns):
-            for cell in header:
-                if column in re.split("[^a-z]", str(cell).lower()):
-                    message = f"{place}: {cell!r} is ignored; to use it, call it {column}"
-                    warnings.warn(message, stacklevel=1)
+    A row of `names` may stand in for the header: the table is then a matrix.
+    """
 
-    def __iter__(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        count, needed, first_width = 0, max(self.columns.values()) + 1, 0
+    def __init__(self, table: Table, layout: Layout, names: Collection[str] = ()):
+        self.table, self.layout, self.place = table, layout, table.place
         with blame(self.place):
-            for number, raw in self.rows:
-                cells = [_tidy(cell) for cell in raw]
-                if cells.count("") == len(cells):
+            rows = ((number, list(map(_tidy, cells))) for number, cells in table.rows())
+            top = list(islice(rows, _TITLE_ROWS))
+            k, self.header = _find_header([cells for _, cells in top], layout, names)
+            self.columns = find_columns(self.header, layout, strict=True)
+        self.rows, self.first_width = chain(top[k + 1 :], rows), 0
+        self.unheaded: set[int] = set()
+        if data := [number for number, cells in top[:k] if any(map(measure, cells[1:]))]:
+            self.note(f"skipped above the header: row {some(data)}")
+
+    def note(self, text: str) -> None:
+        note(f"{self.table.label}: {text}")
+
+    def unit(self, column: str) -> str:
+        return heading(str(self.header[self.columns[column]]))[1]
+
+    def __iter__(self) -> Iterator[tuple[int, list[Any], str]]:
+        """Each row that is not blank: its number, its cells, and what is wrong with its length."""
+        width, needed = len(self.header), max(self.columns.values(), default=0) + 1
+        blanks = [k for k, cell in enumerate(self.header) if cell == ""]
+        with blame(self.place):
+            count = 0
+            for number, cells in self.rows:
+                if cells.count("") == (length := len(cells)):
                     continue
-                if self.ragged:
-                    cells = (cells + [""] * needed)[:needed]
-                first_width = first_width or len(cells)
-                spilt = len(cells) > max(self.width, first_width) or any(cells[self.width :])
-                if spilt or len(cells) < needed:
+                check_length(count := count + 1, self.layout.limit + _TITLE_ROWS)
+                self.first_width, fault = self.first_width or max(length, width), ""
+                spilt = length > self.first_width or any(cells[width:])
+                if self.table.delimiter and (spilt or length < needed):
                     hint = "; is a decimal comma unquoted?" if spilt else ""
-                    raise InputError(
-                        f"row {number}: expected {self.width} cells, found {len(cells)}{hint}"
-                    )
-                _check_length(count := count + 1, self.limit)
-                yield number, {column: cells[k] for column, k in self.columns.items()}
+                    fault = f"expected {width} cells, found {length}{hint}"
+                cells += [""] * (width - length)
+                if blanks:
+                    self.unheaded.update(k for k in blanks if cells[k] != "")
+                yield number, cells, fault
+
+    def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        for number, cells, fault in self:
+            if fault:
+                raise InputError(f"{self.place}: row {number}: {fault}")
+            yield number, {column: cells[k] for column, k in self.columns.items()}
+        self.report()
+
+    def report(self) -> None:
+        """Say which columns were taken under another name, and which were not taken."""
+        taken = {column: self.header[k] for column, k in self.columns.items()}
+        if other := [f"{x!r} as {c}" for c, x in taken.items() if not is_own_name(x, c)]:
+            self.note(f"read {', '.join(other)}")
+        ignored = [
+            str(cell) or f"column {k + 1}"
+            for k, cell in enumerate(self.header)
+            if k not in self.columns.values() and (cell != "" or k in self.unheaded)
+        ]
+        if ignored:
+            spare = [c for c in list(self.layout.words)[:5] if c not in taken]
+            hint = f" (other columns that can be used: {', '.join(spare)})" if spare else ""
+            self.note(f"ignored {some(ignored)}{hint}")
 
 
-def _check_length(count: int, limit: int) -> None:
+def check_length(count: int, limit: int) -> None:
     if count > limit:
         raise InputError(f"it has more rows than the limit of {limit:,}")
 
@@ -87,99 +113,112 @@ def _tidy(cell: Any) -> Any:
     return "" if cell is None or str(cell) in ("nan", "<NA>", "NaT") else cell
 
 
-def _plain(cell: object) -> str:
-    return str(cell).strip().strip("\ufeff").lower().replace("colour", "color")
+def _find_header(
+    rows: list[list[Any]], layout: Layout, names: Collection[str]
+) -> tuple[int, list[Any]]:
+    """The first row that names the most columns, alone or with the row above it."""
+    best, found, missing = 0.0, None, list(layout.required)
+    for k, row in enumerate(rows):
+        options = [(row, 0.0)]
+        above = rows[k - 1] if k and "weight" in layout.required else []
+        if len(above) - above.count("") > 1 and any(row) and not any(map(measure, row)):
+            pairs = list(zip_longest(map(str, above), map(str, row), fillvalue=""))
+            only_units = all(low == up or unit(low) is not None for up, low in pairs)
+            options.append(([_joined(*pair) for pair in pairs], 0.5 * only_units))
+        for header, bonus in options:
+            columns = find_columns(header, layout)
+            lacking = [column for column in layout.required if column not in columns]
+            missing = min(missing, lacking, key=len)
+            if not lacking and len(columns) + bonus > best:
+                best, found = len(columns) + bonus, (k, header)
+        if found and names:
+            break
+    for k, row in enumerate(rows if names and not found else []):
+        texts = [f"{x:.15g}" if isinstance(x, float) else str(x) for x in row if x != ""][1:]
+        if any(text in names or text[1:] in names for text in texts or map(str, row[1:])):
+            return k, row
+    if not found:
+        usual = ", ".join(layout.words[missing[0]].split()[:6]) if missing else ""
+        raise InputError(f"there is no {missing[0]} column; the header must name one of: {usual}")
+    return found
 
 
-def _heading(cell: object, layout: Layout) -> tuple[str, str]:
-    """The column that a header cell names ("" for none), and its unit: "Weight (t)"."""
-    if match := _HEADING.fullmatch(_plain(cell)[:100]):
-        for column in (match[1], match[1] + "s"):  # the s of "thickness" is no plural
-            if column in layout.required + layout.optional:
-                return column, (match[2] or "").strip()
-    return "", ""
+def _joined(upper: str, lower: str) -> str:
+    if not upper or lower in ("", upper):
+        return upper or lower
+    if unit(lower) is not None and not heading(lower)[0]:
+        return f"{upper} ({lower.strip('()[]')})"
+    return lower if heading(lower)[0] else f"{upper} {lower}"
 
 
-def _find_header(rows: Rows, layout: Layout) -> Sequence[Any]:
-    missing = list(layout.required)
-    for _, cells in islice(rows, _TITLE_ROWS):
-        found = {_heading(cell, layout)[0] for cell in cells}
-        missing = min(
-            missing, [column for column in layout.required if column not in found], key=len
-        )
-        if not missing:
-            return cells
-    raise InputError(
-        f"there is no {missing[0]} column; the header must name {', '.join(layout.required)}"
-    )
-
-
-def _csv_rows(text: TextIO, delimiter: str) -> Rows:
+def _csv_rows(text: TextIO, delimiter: str, strict: bool = True) -> Rows:
     text.seek(0)
     number = 0
     try:
-        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=strict)
         for number, cells in enumerate(reader, 1):
             yield number, cells
     except csv.Error as error:
         raise InputError(f"row {number + 1}: it is not valid CSV ({error})") from None
 
 
-def csv_sheet(path: Path, layout: Layout) -> Sheet:
-    """The delimiter is the one that reveals the header."""
+def csv_table(path: Path, layout: Layout) -> Table:
+    """The delimiter is the one that reveals the header, or else splits the most rows."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [cells for _, cells in islice(_csv_rows(text, delimiter, False), _TITLE_ROWS)]
+        named = max((len(find_columns(cells, layout)) for cells in rows), default=0)
+        return named if named > 1 else 0, sum(len(cells) > 1 for cells in rows)
+
     with blame(path):
         text = read_text(path)
-        failures = {}
-        for delimiter in ",;\t|":
-            try:
-                _find_header(rows := _csv_rows(text, delimiter), layout)
-                break
-            except InputError as error:
-                text.seek(0)
-                failures[delimiter] = (text.read(2000).count(delimiter), error)
-        else:
-            raise max(failures.values(), key=lambda failure: failure[0])[1]
-        filled = (cells for _, cells in rows if "".join(cells).strip())
-        _check_length(sum(1 for _ in islice(filled, layout.limit + 1)), layout.limit)
-    # Spreadsheets switch to semicolons where the comma is the decimal mark.
-    return Sheet(path, _csv_rows(text, delimiter), layout, "," if delimiter == ";" else ".")
+        delimiter = max("\t;,|", key=merit)
+        if not any(merit(delimiter)):  # one column, in which a comma can only be part of a number
+            delimiter = "\t"
+        digit = re.compile(r"\d").search
+        counted = (1 for _, cells in _csv_rows(text, delimiter) if digit("".join(cells)))
+        check_length(size := sum(islice(counted, layout.limit + 1)), layout.limit)
+    return Table(str(path), path.name, lambda: _csv_rows(text, delimiter), size, delimiter)
 
 
-def python_sheet(place: str, table: Any, layout: Layout) -> Sheet:
-    """A sheet from a DataFrame, a dict of columns, or a list of dicts or tuples."""
-    if hasattr(table, "reset_index") and table.index.name not in (None, *table.keys()):
-        table = table.reset_index()
+def python_table(place: str, table: Any, kind: str) -> Table:
+    """A table from a DataFrame, a dict of columns, or a list of dicts or tuples."""
+    if hasattr(table, "reset_index") and hasattr(table, "columns"):
+        keys, index = list(table.keys()), table.index
+        nameless = kind not in {heading(str(key))[0] for key in keys} and index.dtype.kind == "O"
+        if index.name not in (None, *keys) or (nameless and not {"order", "slab"} <= set(keys)):
+            table = table.reset_index()
     try:
-        header, rows = (
-            _from_columns(table) if hasattr(table, "items") else _from_rows(table, layout)
-        )
+        header, rows = _from_columns(table) if hasattr(table, "items") else _from_rows(table, kind)
     except (TypeError, ValueError):
         raise InputError(
             f"{place}: expected a DataFrame, a dict of equally long columns, "
             "or a list of dicts or tuples"
         ) from None
-    return Sheet(place, enumerate([header, *rows]), layout)
+    return Table(place, place, lambda: enumerate([header, *rows]), len(rows), ",")
 
 
 def _cells(values: Any) -> list[Any]:
     if isinstance(values, str | bytes | set):
         raise TypeError
-    return list(values.values() if isinstance(values, Mapping) else values)
+    cells = values.values() if isinstance(values, Mapping) else values
+    return [cell if isinstance(cell, Hashable) else str(cell) for cell in cells]
 
 
 def _from_columns(table: Any) -> tuple[list[Any], list[Any]]:
     return list(table.keys()), list(zip(*(_cells(v) for _, v in table.items()), strict=True))
 
 
-def _from_rows(table: Any, layout: Layout) -> tuple[list[Any], list[Any]]:
+def _from_rows(table: Any, kind: str) -> tuple[list[Any], list[Any]]:
     rows = [row._asdict() if hasattr(row, "_asdict") else row for row in table]
     if rows and all(isinstance(row, Mapping) for row in rows):
         header = list(dict.fromkeys(key for row in rows for key in row))
         return header, [[row.get(key) for key in header] for row in rows]
     if any(isinstance(row, Mapping) for row in rows):
         raise TypeError
-    header = [*layout.required, *layout.optional[:1]]
-    return header, [cells + [""] * (len(header) - len(cells)) for cells in map(_cells, rows)]
+    rows = list(map(_cells, rows))
+    header = _TUPLES[kind][: max([2, *map(len, rows)])]
+    return header, [cells + [""] * (len(header) - len(cells)) for cells in rows]
 
 
 def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:

@@ -1,34 +1,36 @@
-"""Read and write .xlsx workbooks with openpyxl."""
+"""Read .xlsx, .xls and .ods workbooks with calamine, and write .xlsx with openpyxl."""
 
 from __future__ import annotations
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mkcp_lib.instance import InputError
 from mkcp_lib.io.files import check_bytes, check_file
-from mkcp_lib.io.tables.cells import Unusable
+from mkcp_lib.io.notice import note, some
 from mkcp_lib.io.tables.sheets import Rows
+from mkcp_lib.io.tables.survey import Survey, survey_ods, survey_xls, survey_xlsx
 
 _MAX_ROWS = 1_048_576  # Excel's own
+_MAX_CELLS = 50_000_000  # in the rectangle that a sheet spans, all of which calamine holds
 
 
 @contextmanager
 def _damage() -> Iterator[None]:
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, MemoryError, KeyboardInterrupt, GeneratorExit):
         raise
-    except Exception as error:  # openpyxl lets the errors of zip, XML and its own parsing through
-        raise InputError(f"it is truncated, damaged or not an .xlsx workbook ({error})") from None
+    except BaseException as error:  # of zip, of XML or of calamine, whose panic is no Exception
+        raise InputError(f"it is truncated, damaged, locked or not a workbook ({error})") from None
 
 
 class Workbook:
@@ -37,48 +39,65 @@ class Workbook:
     def __init__(self, path: Path):
         check_file(path)
         self.data = path.read_bytes()
-        with _damage(), zipfile.ZipFile(io.BytesIO(self.data)) as archive:
-            check_bytes(sum(member.file_size for member in archive.infolist()))
-            # Scripts cannot compute formulas. Some store 0, and ask Excel to recompute.
-            self.stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-            self.book = self._open(results=False)
-        self.titles: list[str] = [sheet.title for sheet in self.book.worksheets]
-
-    def _open(self, results: bool) -> Any:
-        import openpyxl
-
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter
-            book = openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=results)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # the stated size can be wrong, which would hide rows
-        return book
-
-    @cached_property
-    def results(self) -> Any:
-        return self._open(results=True)
-
-    def rows(self, title: str) -> Rows:
-        saved = None
+        self.book: Any = None
         with _damage():
-            for number, cells in enumerate(self.book[title].iter_rows(), 1):
-                if number > _MAX_ROWS:
-                    raise InputError(f"it has more rows than the limit of {_MAX_ROWS:,}")
-                results = cells
-                if any(cell.data_type == "f" for cell in cells):
-                    saved = saved or enumerate(self.results[title].iter_rows(), 1)
-                    results = next(row for k, row in saved if k == number)
-                yield number, list(map(self._value, cells, results))
+            if self.data.startswith(b"\xd0\xcf"):
+                self.sheets = survey_xls(self.data, self._open().sheet_names)
+                return
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+                check_bytes(sum(member.file_size for member in archive.infolist()))
+                is_ods = "content.xml" in archive.namelist()
+                self.sheets = survey_ods(archive) if is_ods else survey_xlsx(archive)
+        for title in self.sheets if is_ods else ():  # whose sheets are all loaded at once
+            self._make_room(title)
 
-    def _value(self, cell: Any, result: Any) -> object:
-        value = result.value
-        absent = value is None and result.data_type != "str"
-        if cell.data_type == "f" and (absent or (self.stale and value == 0)):
-            return Unusable("a formula with no saved result (save it in a spreadsheet first)")
-        if result.data_type == "e":
-            return Unusable(f"the error {value}")
-        if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-            return str(value).zfill(len(cell.number_format))  # 7, shown as 007
-        return value
+    def _open(self) -> Any:
+        from python_calamine import CalamineWorkbook
+
+        self.book = self.book or CalamineWorkbook.from_filelike(io.BytesIO(self.data))
+        return self.book
+
+    def _make_room(self, title: str) -> None:
+        survey = self.sheets[title]
+        if (cells := survey.height * survey.width) > _MAX_CELLS:
+            raise InputError(
+                f"sheet {title!r} spans {survey.height:,} rows and {survey.width:,} columns; the "
+                f"limit is {_MAX_CELLS:,} cells, so delete any stray cell far from the table"
+            )
+        np.empty(100 * cells, np.uint8)  # short of memory, this raises where calamine would abort
+
+    def rows(self, title: str, across: bool = False) -> Rows:
+        """A merged cell counts in each of its rows and, if `across`, in each of its columns."""
+        survey: Survey = self.sheets[title]
+        self._make_room(title)
+        with _damage():
+            sheet = self._open().get_sheet_by_name(title)
+            if sheet.start is None:
+                return
+            waiting = sorted(sheet.merged_cell_ranges or survey.merged, reverse=True)
+            merges: list[tuple[int, range, Any]] = []  # the last row, the columns and the value
+            hidden, filled = [], []
+            for r, found in enumerate(sheet.iter_rows()):
+                row: list[Any] = [""] * sheet.start[1] + found
+                row += [""] * (survey.width - len(row))
+                for c, mend in survey.mends.get(r, {}).items():
+                    row[c] = mend
+                merges = [merge for merge in merges if merge[0] >= r]
+                for _, columns, value in merges:
+                    row[columns.start : columns.stop] = [value] * len(columns)
+                    filled += [r + 1] * (value != "" and any(type(x) in (int, float) for x in row))
+                while waiting and waiting[-1][0][0] <= r:
+                    (_, left), (bottom, right) = waiting.pop()
+                    columns = range(left, min(right if across else left, len(row) - 1) + 1)
+                    if columns:
+                        merges.append((bottom, columns, row[left]))
+                        row[left : columns.stop] = [row[left]] * len(columns)
+                hidden += [r + 1] * (r in survey.hidden and row.count("") < len(row))
+                yield r + 1, row
+        if hidden:
+            note(f"sheet {title}: hidden row {some(hidden)} is read too; delete it to omit it")
+        if filled:
+            note(f"sheet {title}: merged cells count in each row: {some(sorted(set(filled)))}")
 
 
 def workbook_bytes(tables: Mapping[str, Sequence[Sequence[str | Decimal]]]) -> bytes:

@@ -1,0 +1,92 @@
+"""Read MPS and LP with HiGHS, refusing whatever it would drop or misread without a word."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mkcp_lib.instance import InputError
+from mkcp_lib.io.models.model import Model
+
+_SENSE = re.compile(r"\nOBJSENSE\s+(M..)\w*|\n\*SENSE:(M..)", re.IGNORECASE)  # the latter is PuLP's
+_GOAL = re.compile(r"\nOBJNAME\s+(\S+)", re.IGNORECASE)
+_FIELDS = ((0, 4), (4, 14), (14, 24), (24, 39), (39, 49), (49, None))
+_SPACE = "\N{OPEN BOX}"
+
+
+def read_lp(text: str) -> Model:
+    text = re.sub(r"\\.*", "", text)  # without comments
+    if not re.match(r"\s*(min|max)", text, re.IGNORECASE):
+        raise InputError("it is not an LP file, which starts with Minimize or Maximize")
+    if text.rsplit(maxsplit=1)[-1].lower() != "end":
+        raise InputError("the last word is not End, so the file is truncated")
+    return _read(text, "model.lp")
+
+
+def read_mps(text: str) -> Model:
+    """HiGHS overlooks OBJNAME and some ways to state the sense, so those are dealt with here."""
+    if "ENDATA" not in text and "endata" not in text.lower():
+        raise InputError("the file stops before ENDATA, so it is truncated or not MPS")
+    head, rows, body = re.split(r"(\nROWS\s*?\n|$)", f"\n{text}", maxsplit=1, flags=re.IGNORECASE)
+    if keyword := re.search(r"\n[ \t]+(name|objsense)[ \t]", body, re.IGNORECASE):
+        raise InputError(f"{keyword[1]!r} is a keyword of MPS, so it cannot name a column")
+    if goal := _GOAL.search(head):  # the first free row is the objective
+        body = f" N  {goal[1]}\n" + re.sub(rf"(?m)^\s+N\s+{re.escape(goal[1])}\s*\n", "", body)
+    senses = [a or b for a, b in _SENSE.findall(head + "\n") or _SENSE.findall(body)]
+    model = _read(
+        "NAME" + rows + (body if _SENSE.search(head) else _SENSE.sub("", body)), "model.mps"
+    )
+    return replace(model, maximize="MAX" in map(str.upper, senses) if senses else None)
+
+
+def _free_format(text: str) -> str:
+    """Fixed MPS, without the spaces in its names. HiGHS's own fixed reader overlooks too much."""
+
+    def free(line: re.Match[str]) -> str:
+        return " " + " ".join(line[0][a:b].strip().replace(" ", _SPACE) for a, b in _FIELDS)
+
+    return re.sub(r"(?m)^ (?!.*'MARKER').*", free, text)
+
+
+def _read(text: str, name: str) -> Model:
+    import highspy
+
+    highs, log = highspy.Highs(), []
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.cbLogging.subscribe(lambda event: log.append(event.message))
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, name)).write_bytes(text.encode())
+        status = highs.readModel(str(path))
+    complaints = re.findall(r"^(?:WARNING|ERROR): *(.*)(?:\s*-->.*:(\d+):)?", "".join(log), re.M)
+    if any("with spaces" in x for x, _ in complaints) and name != "fixed.mps":
+        return _read(_free_format(text), "fixed.mps")
+    for complaint, line in complaints:
+        raise InputError(f"line {line}: {complaint}" if line else complaint.replace(folder, ""))
+    if status == highspy.HighsStatus.kError:
+        raise InputError("it is not a valid model")
+
+    lp, kind = highs.getLp(), highspy.HighsVarType
+    kinds = lp.integrality_ or [kind.kContinuous] * lp.num_col_
+    if highs.getHessianNumNz() or not set(kinds) <= {kind.kContinuous, kind.kInteger}:
+        raise InputError("this is not an MKCP: it has quadratic terms or semi-continuous variables")
+    return Model(
+        row_names=[x.replace(_SPACE, " ") for x in lp.row_names_]
+        or [f"row{i + 1}" for i in range(lp.num_row_)],
+        row_lower=np.array(lp.row_lower_),
+        row_upper=np.array(lp.row_upper_),
+        column_names=[x.replace(_SPACE, " ") for x in lp.col_names_],
+        lower=np.array(lp.col_lower_),
+        upper=np.array(lp.col_upper_),
+        integer=np.array([k == kind.kInteger for k in kinds], bool),
+        objective=np.array(lp.col_cost_),
+        constant=lp.offset_,
+        maximize=lp.sense_ == highspy.ObjSense.kMaximize,
+        row=np.array(lp.a_matrix_.index_, np.int64),
+        column=np.repeat(np.arange(lp.num_col_), np.diff(lp.a_matrix_.start_)),
+        value=np.array(lp.a_matrix_.value_),
+    )

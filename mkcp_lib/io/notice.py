@@ -1,0 +1,39 @@
+"""The one notice of what was read: whatever a reader renamed, skipped, rounded or assumed."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_LINES: ContextVar[list[str]] = ContextVar("lines")
+
+
+class ReadNotice(UserWarning):
+    """The input was read, but perhaps not as its author means it."""
+
+
+@contextmanager
+def noticing(source: object) -> Iterator[None]:
+    """Gather the notes made while reading `source`, and give them as one warning."""
+    lines: list[str] = []
+    token = _LINES.set(lines)
+    try:
+        yield
+    finally:
+        _LINES.reset(token)
+    if lines:
+        text = "\n  - ".join([f"{source}: what was read", *dict.fromkeys(lines)])
+        # Unlike warn(), this does not fall silent when the same file is read again.
+        warnings.warn_explicit(text, ReadNotice, "mkcp", 0, module=__name__)
+
+
+def note(text: str) -> None:
+    _LINES.get([]).append(text)
+
+
+def some(things: Sequence[object]) -> str:
+    """The first few, so that a notice stays short."""
+    more = f" and {len(things) - 12:,} more" if len(things) > 12 else ""
+    return ", ".join(repr(x[:60] if isinstance(x, str) else x) for x in things[:12]) + more

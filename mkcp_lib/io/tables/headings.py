@@ -1,0 +1,150 @@
+"""What people call the columns of a table, and the units that they put beside them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from mkcp_lib.instance import MAX_ORDERS, MAX_PAIRS, MAX_SLABS, InputError
+
+
+class Layout(NamedTuple):
+    """A kind of table. Each column has the words that may head it, the most telling first."""
+
+    words: dict[str, str]
+    required: tuple[str, ...]
+    limit: int  # of rows
+
+
+_ORDER = "order item piece part job product cut parcel package"
+_SLAB = "slab bin knapsack roll bar container truck vehicle van board sheet plate coil"
+_SIZE = "weight wt mass capacity length size volume area tonnage load width"
+_COPIES = "quantity qty count copies pieces pcs units"
+ATTRIBUTES = {column: column for column in ("grade", "thickness", "width")}
+LAYOUTS = {
+    "orders": Layout(
+        {
+            "order": f"{_ORDER} name id label sku",
+            "weight": f"{_SIZE} demand",
+            "color": "color route routing class family group category",
+            "profit": "profit value revenue price margin benefit gain reward",
+            "quantity": f"{_COPIES} demand required amount",
+            "slab": _SLAB,
+            **ATTRIBUTES,
+        },
+        ("weight",),
+        MAX_ORDERS,
+    ),
+    "slabs": Layout(
+        {
+            "slab": f"{_SLAB} name id label stock",
+            "weight": _SIZE,
+            "cost": "cost price",
+            "quantity": f"{_COPIES} available supply stock inventory amount",
+            "max_colors": "max_colors",
+            **ATTRIBUTES,
+        },
+        ("weight",),
+        MAX_SLABS,
+    ),
+    "compatibility": Layout(
+        {"order": _ORDER, "slab": f"{_SLAB} stock", "compatible": "compatible allowed fits"},
+        ("order", "slab"),
+        MAX_PAIRS,
+    ),
+    "settings": Layout({"setting": "setting", "value": "value"}, ("setting", "value"), 100),
+}
+_WORDS = {w for layout in LAYOUTS.values() for ws in layout.words.values() for w in ws.split()}
+_NAMING = {"name", "id", "number", "no", "nr", "code", "ref", "#"}
+_FILLERS = {*_ORDER.split(), *_SLAB.split(), "stock", "unit", "net", "max", "maximum", "fixed"}
+_FILLERS |= {"of", "in", "is", "available", "required", "ordered", "allowed", "compatible", "limit"}
+
+_MEASURES = {
+    "t": "t to ton tons tonne tonnes mt",
+    "kg": "kg kgs kilo kilos kilogram kilograms",
+    "g": "g gram grams",
+    "lb": "lb lbs pound pounds",
+    "mm": "mm millimetre millimetres millimeter millimeters",
+    "cm": "cm",
+    "m": "m metre metres meter meters",
+    "in": 'in inch inches "',
+    "ft": "ft foot feet",
+    "l": "l litre litres liter liters",
+    "m2": "m2 m²",
+    "m3": "m3 m³",
+}
+_MONEY = {"EUR": "eur euro euros €", "USD": "usd dollar dollars $ us$", "GBP": "gbp £"}
+_MONEY |= {"kEUR": "keur k€", "kUSD": "kusd k$", "INR": "inr ₹", "JPY": "jpy ¥"}
+_CODES = "chf cny cad aud sek nok dkk kr pln zł czk brl r$"
+_MONEY |= {x.upper(): x for x in _CODES.split()}
+_EACH = {"": f"each ea pc pcs pieces unit units copy x {_ORDER} {_SLAB}"}
+_UNITS = {x: unit for unit, xs in (_MEASURES | _MONEY | _EACH).items() for x in xs.split()}
+
+
+def unit(text: str) -> str | None:
+    """One spelling for a unit, such as "EUR/t" for "€ per tonne". None if it is no known unit."""
+    text = text.lower().strip(" .()[]").removeprefix("in ")
+    parts = [_UNITS.get(x) if x else "" for x in re.split(r"\s*(?:/|\bper\b)\s*", text)]
+    return None if None in parts or len(parts) > 2 else "/".join(map(str, parts)).rstrip("/")
+
+
+def plain(cell: object) -> str:
+    return str(cell).strip("\ufeff *:").lower().replace("colour", "color")
+
+
+@lru_cache(maxsize=4096)
+def heading(cell: str) -> tuple[str, str]:
+    """The telling word of a header cell ("" for none), and its unit: "Slab weight (t)"."""
+    text, given = plain(re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", cell[:100])), ""
+    if match := re.fullmatch(r"(.+?)[(\[](.*)[)\]]", text, re.DOTALL):
+        text, given = match[1], match[2].strip() if (known := unit(match[2])) is None else known
+    words = re.findall(r"[/#]|[^\s_.,/#?-]+", text)
+    for k in range(1, len(words)):  # the unit may follow without brackets: cost_eur_per_t
+        tail = " ".join(words[k:])
+        if tail not in _WORDS and (found := unit(tail)) is not None:
+            words, given = words[:k], given + found if found[:1] in "/" else found + given
+            break
+    phrase = " ".join(words)
+    if re.fullmatch(r"k|(max\w*|number of) ?(color|route)s?|colors|(color|route) limit", phrase):
+        return "max_colors", ""
+    if re.fullmatch(r"(number|num|no|n|#) (of )?\w+s", phrase):
+        return "count", ""
+    words = [w if w in _WORDS else w.removesuffix("s") for w in words]
+    named = [w for w in words if w not in _NAMING] or ["id"] * bool(words)
+    telling = [w for w in named if w not in _FILLERS] or [w for w in named if w in _WORDS][-1:]
+    alike = len(telling) == 1 or telling[:1] == ["color"] or telling[1:] == ["capacity"]
+    if not alike or not set(telling) <= _WORDS:
+        return "", ""
+    if telling[0] in f"{_COPIES} amount demand".split() and given in _MEASURES:
+        return "size", given  # "Quantity (t)" counts no copies
+    return telling[0], given
+
+
+def find_columns(header: Sequence[object], layout: Layout, strict: bool = False) -> dict[str, int]:
+    """Column -> position. If `strict`, two headings with an equal claim are an error."""
+    places: dict[str, list[int]] = {}
+    for k, cell in enumerate(header):
+        if isinstance(cell, str):
+            places.setdefault(heading(cell)[0], []).append(k)
+    columns = {}
+    for column, words in layout.words.items():
+        if word := next((word for word in words.split() if word in places), None):
+            claims = places.pop(word)
+            # "Order" wins over "Order name", and "Weight (t)" over "Max weight".
+            claims = (
+                [k for k in claims if plain(header[k]) == word]
+                or [k for k in claims if is_own_name(header[k], word)]
+                or claims
+            )
+            if strict and len(claims) > 1 and (word == column or column in layout.required):
+                raise InputError(f"there are two {column} columns; remove or rename one")
+            columns[column] = claims[0]
+    return columns
+
+
+def is_own_name(cell: object, column: str) -> bool:
+    """Whether a heading is the column's own name, give or take "ID" and a unit in brackets."""
+    pattern = rf"{column}s?[\s_-]*(name|id|number|no\.?|#)?\s*([(\[].*[)\]])?"
+    return bool(re.fullmatch(pattern, plain(cell)))
