@@ -1,4 +1,4 @@
-"""The figure of the race: every solver's value and bound against time."""
+"""The figure of the race: every solver's distance from the best plan, against time."""
 
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ LOOKS = {
     "GCG": (style.PINK, "v"),
 }
 EARLIEST = 0.001  # seconds; a log axis has to start somewhere
+GRID = 0.001  # the least by which two plans can differ; the scale is linear below it
+FURTHEST = 3000  # some first bounds are far greater, and would flatten everything else
 
 
 def draw(data: dict[str, Any], path: Path) -> None:
@@ -28,17 +30,11 @@ def draw(data: dict[str, Any], path: Path) -> None:
     grid = figure.subplots(2, len(REAL), sharex=True)
     for name, (bounds, values) in zip(REAL, grid.T):
         runs = [run for run in data["peers"] if run["instance"] == name and run["trace"]]
-        style.axes("", "bound", f"{name}: bound (lower is better)", ax=bounds)
-        style.axes("seconds", "value", f"{name}: best plan (higher is better)", ax=values)
-        _panel(values, runs, 1)
-        _panel(bounds, runs, 2)
-        if plan := max((run["value"] or 0 for run in runs), default=0):
-            for ax in (bounds, values):
-                ax.axhline(plan, color=style.GREY, linestyle=":", linewidth=1)
-        # Some first bounds are many times the optimum, and would flatten everything else.
-        if best := min((run["bound"] for run in runs if run["bound"]), default=None):
-            top = min(bounds.get_ylim()[1], 1.2 * best)
-            bounds.set_ylim(best - 0.06 * (top - best), top)
+        plan = max((run["value"] or 0 for run in runs), default=0)
+        style.axes("", "bound − best plan", f"{name}: bound (lower is better)", ax=bounds)
+        style.axes("seconds", "best plan − value", f"{name}: plan (lower is better)", ax=values)
+        _panel(values, runs, 1, plan)
+        _panel(bounds, runs, 2, plan)
     ran = {run["solver"] for run in data["peers"] if run["status"] != "not run"}
     handles = [
         Line2D(
@@ -46,20 +42,19 @@ def draw(data: dict[str, Any], path: Path) -> None:
         )
         for name, (color, marker) in LOOKS.items()
     ]
-    handles.append(Line2D([], [], color=style.GREY, linestyle=":", label="best plan found"))
     figure.legend(handles=handles, loc="outside upper center", ncols=len(handles), frameon=False)
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(style.png(grid[0, 0]))
 
 
-def _panel(ax: Axes, runs: list[Run], column: int) -> None:
-    """One step line a solver, which ends in a marker where the solver stopped."""
+def _panel(ax: Axes, runs: list[Run], column: int, plan: float) -> None:
+    """Each solver's distance from the best plan, ending in a marker where the solver stopped."""
     for run in runs:
         points = np.array([*run["trace"], [run["seconds"], run["value"], run["bound"]]], float)
         (color, marker), ours = LOOKS[run["solver"]], run["solver"] == "mkcp"
         ax.step(
             np.maximum(points[:, 0], EARLIEST),
-            points[:, column],
+            np.abs(points[:, column] - plan),
             where="post",
             color=color,
             marker=marker,
@@ -68,5 +63,8 @@ def _panel(ax: Axes, runs: list[Run], column: int) -> None:
             zorder=3 if ours else 2,
         )
     ax.set_xscale("log")
+    ax.set_yscale("symlog", linthresh=GRID, linscale=0.7)
+    ax.set_ylim(-GRID / 2, FURTHEST)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda distance, _: f"{distance:g}"))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
     ax.grid(color=style.PALE)

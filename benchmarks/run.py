@@ -1,15 +1,21 @@
 """Measure mkcp's speed, race it against other solvers, and rewrite docs/benchmarks.md."""
 
 import json
+import os
 import re
+from collections.abc import Iterable
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import ablation
+import alone
 import click
 import instances
 import machine
 import peers
+import proofs
 import race
 import speed
 import tables
@@ -24,6 +30,8 @@ STORE = ROOT / "data" / "benchmark.json"
 PAGE = ROOT / "docs" / "benchmarks.md"
 FIGURE = ROOT / "docs" / "figures" / "race.png"
 TIME_LIMIT = 60.0
+OURS = ("speed", "race", "proofs", "sizes")
+PARTS = (*OURS, "peers", "ablation")
 
 
 def load() -> Data:
@@ -34,19 +42,31 @@ def load() -> Data:
 def save(data: Data) -> None:
     text = json.dumps(data, indent=1)
     text = re.sub(r"\[[^][{}]*\]", lambda numbers: json.dumps(json.loads(numbers[0])), text)
-    write_atomically(STORE, f"{text}\n".encode())  # with each list of numbers on one line
+    text = re.sub(r"\{[^][{}]*\}", lambda record: json.dumps(json.loads(record[0])), text)
+    write_atomically(STORE, f"{text}\n".encode())  # with each flat list or record on one line
 
 
 def measure_speed(data: Data, setup: Data, repeats: int, folder: Path) -> None:
     fresh: Data = {}
-    for _ in range(repeats):
-        for key, sample in speed.measure(setup["time_limit"], folder):
-            for quantity, number in sample.items():
-                fresh.setdefault(key, {}).setdefault(quantity, []).append(round(number, 5))
-            data["speed"] |= fresh
-            data["setups"]["speed"] = setup
-            save(data)
-            print(key, *(f"{quantity}={x:.3g}" for quantity, x in sample.items()), flush=True)
+    limit = setup["time_limit"]
+    samples = chain(*(speed.measure(limit, folder) for _ in range(repeats)), speed.growth(limit))
+    for key, sample in samples:
+        for quantity, number in sample.items():
+            fresh.setdefault(key, {}).setdefault(quantity, []).append(round(number, 5))
+        data["speed"] |= fresh
+        data["setups"]["speed"] = setup
+        save(data)
+        print(key, *(f"{quantity}={x:.3g}" for quantity, x in sample.items()), flush=True)
+
+
+def measure_runs(data: Data, setup: Data, key: str, runs: Iterable[peers.Run]) -> None:
+    """Replace one table's runs, once they are all in."""
+    fresh = []
+    for run in runs:
+        fresh.append(run)
+        print(key, *run.values(), flush=True)
+    data[key], data["setups"][key] = fresh, setup
+    save(data)
 
 
 def measure_race(data: Data, setup: Data, only_ours: bool, folder: Path) -> None:
@@ -77,38 +97,65 @@ def render() -> None:
     type=click.FloatRange(0, 1e6, min_open=True),
     help=f"Seconds for each solve.  [default: {TIME_LIMIT:g}]",
 )
-@click.option("--repeats", type=click.IntRange(1), default=15, help="Samples of a speed figure.")
+@click.option("--repeats", type=click.IntRange(1), default=9, help="Samples of a speed figure.")
 @click.option(
     "--only",
-    type=click.Choice(["speed", "peers", "ours", "render"]),
-    help="Do one part and keep the rest: `ours` is mkcp's share of `peers`.",
+    type=click.Choice([*PARTS, "ours", "render"]),
+    help=f"Do one part and keep the rest. `ours` is {', '.join(OURS)}.",
+)
+@click.option(
+    "--packing",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="The folder of the packing sets.  [default: $MKCP_DATA_DIR/packing]",
 )
 @click.option("--install-peers", is_flag=True, help="Install SCIP, CP-SAT and GCG, and stop.")
-def main(time_limit: float | None, repeats: int, only: str | None, install_peers: bool) -> None:
+def main(
+    time_limit: float | None,
+    repeats: int,
+    only: str | None,
+    packing: Path | None,
+    install_peers: bool,
+) -> None:
     if install_peers:
         if failed := peers.install():
             raise click.ClickException(f"could not install {', '.join(failed)}")
         return
     data = load()
-    if only == "ours" and time_limit not in (None, data["time_limit"]):
+    parts = {None: set(PARTS) - {"race"}, "ours": set(OURS)}.get(only, {only or ""})
+    if "race" in parts and time_limit not in (None, data["time_limit"]):
         raise click.UsageError(f"the stored peers had {data['time_limit']:g} s, and so must mkcp")
-    limit = time_limit or (data["time_limit"] if only == "ours" else TIME_LIMIT)
-    command = f"python benchmarks/run.py --time-limit {limit:g}"
-    command += f" --repeats {repeats}" if only in (None, "speed") else ""
+    limit = time_limit or (data["time_limit"] if "race" in parts else TIME_LIMIT)
+    packing = packing or Path(os.environ.get("MKCP_DATA_DIR", "."), "packing")
+    command = "python benchmarks/run.py"
+    command += f" --time-limit {limit:g}" if limit != TIME_LIMIT else ""
+    command += f" --repeats {repeats}" if "speed" in parts else ""
     command += f" --only {only}" if only else ""
     setup = {"command": command, "time_limit": limit, "date": date.today().isoformat()}
     setup |= {"hardware": machine.hardware(), "software": machine.software()}
     try:
         with TemporaryDirectory() as folder:
-            if only in (None, "speed"):
+            if "speed" in parts:
                 measure_speed(data, setup, repeats, Path(folder))
-            if only in (None, "peers", "ours"):
-                measure_race(data, setup, only == "ours", Path(folder))
+            if parts & {"race", "peers"}:
+                measure_race(data, setup, "race" in parts, Path(folder))
+        if "proofs" in parts:
+            measure_runs(data, setup, "cut_lists", proofs.cut_lists())
+            measure_runs(data, setup, "families", proofs.families())
+            if (packing / "optima.csv").exists():
+                measure_runs(data, setup, "packing", proofs.packing_sets(packing))
+            else:
+                print(f"{packing} holds no packing sets, so their stored runs are kept")
+        if "sizes" in parts:
+            sizes = (alone.measure("size", name, s) for name, (_, s) in alone.SIZES.items())
+            measure_runs(data, setup, "sizes", sizes)
+        if "ablation" in parts:
+            measure_runs(data, setup, "ablation", ablation.measure())
     except InputError as error:
         raise click.UsageError(str(error)) from None
     finally:
         render()
-    if wrong := verdicts.contradictions(data["peers"]):
+    proved = [run for key in tables.PROOFS for run in data.get(key, [])]
+    if wrong := verdicts.contradictions(data["peers"]) + verdicts.wrong_answers(proved):
         raise click.ClickException("; ".join(wrong))
 
 

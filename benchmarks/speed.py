@@ -8,8 +8,9 @@ from math import inf
 from pathlib import Path
 from time import perf_counter
 
+import alone
 import highspy
-from instances import write_model
+from instances import SEEDS, write_model
 
 import mkcp_lib
 from mkcp_lib.report import reported
@@ -19,28 +20,30 @@ Sample = dict[str, float]
 
 def measure(limit: float, folder: Path) -> Iterator[tuple[str, Sample]]:
     """One sample of every measurement. A goal not reached within the limit takes `inf` seconds."""
-    lp = natural_lp_seconds(write_model("mkc", folder))
-    yield "mkc", _against(lp, _solve("mkc", limit)[0])
-    yield "mkc_paper", _against(lp, _solve("mkc", limit, method="paper")[0])
+    mkc, lp = mkcp_lib.load("mkc"), natural_lp_seconds(write_model("mkc", folder))
+    yield "mkc", _against(lp, _solve(mkc, limit)[0])
+    yield "mkc_paper", _against(lp, _solve(mkc, limit, method="paper")[0])
     yield "mkc_process", {"seconds": _whole_process(limit)}
 
     started = perf_counter()
-    mkcp_lib.load("mkc7")
+    mkc7 = mkcp_lib.load("mkc7")
     yield "mkc7_load", {"seconds": perf_counter() - started}
 
     lp = natural_lp_seconds(write_model("mkc7", folder))
-    seconds, result = _solve("mkc7", limit, gap=1e-4)
+    seconds, result = _solve(mkc7, limit, gap=1e-4)
     plan = reported()["mkc7"]["plan"]
     to_plan = min((now.seconds for now in result.history if now.value >= plan), default=inf)
     yield "mkc7_plan", _against(lp, to_plan)
     yield "mkc7_gap", _against(lp, seconds)
-    yield "mkc7_paper_gap", _against(lp, _solve("mkc7", limit, gap=0.007)[0])
+    yield "mkc7_paper_gap", _against(lp, _solve(mkc7, limit, gap=0.007)[0])
 
-    own, _ = _solve("mkc7", limit, gap=1e-3)
-    command = [sys.executable, str(Path(__file__).with_name("tenfold.py")), str(limit), "1e-3"]
-    large = json.loads(subprocess.check_output(command))
-    yield "tenfold", _against(own, large["seconds"])
-    yield "tenfold_memory", {"gigabytes": large["gigabytes"], "seconds": large["seconds"]}
+
+def growth(limit: float) -> Iterator[tuple[str, Sample]]:
+    """One sample for each seed."""
+    for seed in SEEDS:
+        run = alone.measure("growth", seed, limit)
+        yield "growth", _against(run["baseline_seconds"], run["seconds"])
+        yield "growth_memory", {"gigabytes": run["gigabytes"], "seconds": run["seconds"]}
 
 
 def natural_lp_seconds(model: Path) -> float:
@@ -57,9 +60,9 @@ def natural_lp_seconds(model: Path) -> float:
 
 
 def _solve(
-    name: str, limit: float, gap: float = 0.0, method: str = "branch-and-price"
+    instance: mkcp_lib.Instance, limit: float, gap: float = 0.0, method: str = "branch-and-price"
 ) -> tuple[float, mkcp_lib.Result]:
-    instance = mkcp_lib.load(name)  # a new object, which holds nothing from an earlier solve
+    instance = instance.replace()  # a new object, which holds nothing from an earlier solve
     started = perf_counter()
     result = mkcp_lib.solve(instance, limit, gap, method=method)
     return perf_counter() - started if result.gap <= gap else inf, result

@@ -6,17 +6,34 @@ from math import inf
 from statistics import median
 from typing import Any
 
+import proofs
 import verdicts
-from instances import FAMILIES, NAMES
+from ablation import EVERYTHING
+from instances import FAMILIES, NAMES, SEEDS
 from peers import SOLVERS, Run, deadline
 
 Data = dict[str, Any]
+PROOFS = {"cut_lists": "cut lists", "packing": "packing sets", "families": "families"}
+SOLVED = ("Instance", "Orders", "Slabs", "Optimum", "Value", "Bound", "Outcome")
+UNMEASURED = "Not measured."
 UNITS = {"ratios": "×", "seconds": "\xa0s", "gigabytes": "\xa0GB", "baseline_seconds": "\xa0s"}
 
 
 def rewrite(page: str, data: Data) -> str:
     """The page, with fresh text between each `<!-- NAME -->` and `<!-- /NAME -->`."""
-    for name, render in {"speed": speed, "peers": peers, "families": families}.items():
+    for render in (
+        speed,
+        growth,
+        peers,
+        families,
+        seeds,
+        cut_lists,
+        packing,
+        checks,
+        sizes,
+        devices,
+    ):
+        name = render.__name__
         before, _, after = re.split(f"<!-- /?{name} -->", page)
         page = f"{before}<!-- {name} -->\n\n{render(data)}\n\n<!-- /{name} -->{after}"
     return page
@@ -24,7 +41,7 @@ def rewrite(page: str, data: Data) -> str:
 
 def speed(data: Data) -> str:
     if not data["speed"]:
-        return "Not measured."
+        return UNMEASURED
     rows = []
     for key, target in verdicts.TARGETS.items():
         goal = "none" if target.most is None else f"{target.most:g}{UNITS[target.quantity]}"
@@ -39,9 +56,21 @@ def speed(data: Data) -> str:
     return f"{_table(header, rows)}\n\n{_setup('Measured', data['setups']['speed'])}"
 
 
+def growth(data: Data) -> str:
+    if not (samples := data["speed"].get("growth")):
+        return UNMEASURED
+    small, large, ratios = (samples[key] for key in ("baseline_seconds", "seconds", "ratios"))
+    columns = [*zip(small, large, ratios), (median(small), median(large), median(ratios))]
+    rows = [
+        [str(seed), _seconds(a), _seconds(b), f"{ratio:.3g}×" if ratio < inf else ""]
+        for seed, (a, b, ratio) in zip([*SEEDS[: len(ratios)], "Median"], columns)
+    ]
+    return _table(["Seed", "Scale 1", "Scale 10", "Ratio"], rows)
+
+
 def peers(data: Data) -> str:
     if not data["peers"]:
-        return "Not measured."
+        return UNMEASURED
     rows, lost = [], []
     for name in NAMES:
         runs = {run["solver"]: run for run in data["peers"] if run["instance"] == name}
@@ -73,6 +102,137 @@ def families(_: Data) -> str:
         sizes = (x.n_slabs, x.n_orders, len(x.color_names), x.max_colors, x.n_pairs)
         rows.append([name, *(f"{size:,}" for size in sizes), make.__doc__ or ""])
     return _table(["Family", "Slabs", "Orders", "Colours", "K", "Pairs", "Why"], rows)
+
+
+def seeds(data: Data) -> str:
+    if not (runs := data.get("families")):
+        return UNMEASURED
+    rows = []
+    for family in dict.fromkeys(run["set"] for run in runs):
+        ours = [run for run in runs if run["set"] == family]
+        cells = [f"{run['value']:.10g}<br>{run['bound']:.10g}<br>{_proof(run)}" for run in ours]
+        rows.append([family, *cells, _count([verdicts.proven(run, proofs.LIMIT) for run in ours])])
+    header = ["Family", *(f"Seed {seed}" for seed in SEEDS), f"All proven in {proofs.LIMIT:g} s"]
+    return f"{_table(header, rows)}\n\n{_setup('Measured', data['setups']['families'])}"
+
+
+def cut_lists(data: Data) -> str:
+    if not (runs := data.get("cut_lists")):
+        return UNMEASURED
+    most = proofs.CUT_LIST_SECONDS
+    rows = [
+        [*_solved(run), _verdict(verdicts.proven(run, most) and not verdicts.wrong_answers([run]))]
+        for run in runs
+    ]
+    return _table([*SOLVED, f"Proven in {most:g} s"], rows)
+
+
+def packing(data: Data) -> str:
+    if not (runs := data.get("packing")):
+        return UNMEASURED
+    proven = [verdicts.proven(run, proofs.LIMIT) for run in runs]
+    early = [run["early_value"] >= run["first_fit"] for run in runs]
+    right = [not verdicts.wrong_answers([run]) for run in runs]
+    targets = [
+        [
+            f"At least {proofs.PACKING_PROOFS} proven, in {proofs.LIMIT:g} s each",
+            _count(proven, proofs.PACKING_PROOFS),
+        ],
+        [f"As good as first-fit decreasing after {proofs.EARLY:g} s", _count(early)],
+        ["Value and bound agree with the known optimum", _count(right)],
+    ]
+    timed = [run for run in runs if run["published_seconds"] is not None]
+    ours = median(run["seconds"] if run["status"] == "optimal" else inf for run in timed)
+    theirs = median(run["published_seconds"] for run in timed)
+    rows = [[run["set"], *_solved(run), _seconds(run["published_seconds"])] for run in runs]
+    parts = [
+        _table(["Target", "Result"], targets),
+        f"On the {len(timed)} instances with a published time, its median is {_seconds(theirs)} "
+        f"and ours is {_seconds(ours)}.",
+        _table(["Set", *SOLVED, "Published"], rows),
+        _setup("Measured", data["setups"]["packing"]),
+    ]
+    return "\n\n".join(parts)
+
+
+def checks(data: Data) -> str:
+    rows = []
+    for key, label in PROOFS.items():
+        if runs := data.get(key):
+            worst = max(runs, key=lambda run: run["check_seconds"] / max(1, run["seconds"]))
+            totals = [sum(run[time] for run in runs) for time in ("seconds", "check_seconds")]
+            times = f"{_seconds(worst['check_seconds'])} after {_seconds(worst['seconds'])}"
+            in_time = [verdicts.checked_in_time(run) and "refused" not in run for run in runs]
+            rows.append(
+                [label, *map(_seconds, totals), f"{worst['name']}: {times}", _count(in_time)]
+            )
+    header = ["Instances", "Solving all", "Checking all", "Slowest check for its allowance"]
+    return _table([*header, "Accepted in time"], rows) if rows else UNMEASURED
+
+
+def sizes(data: Data) -> str:
+    if not (runs := data.get("sizes")):
+        return UNMEASURED
+    rows = [
+        [
+            run["name"],
+            *(f"{run[size]:,}" for size in ("orders", "slabs", "pairs")),
+            *(_seconds(run[time]) for time in ("limit", "seconds")),
+            f"{100 * verdicts.gap(run):.3g}%",
+            f"{run['gigabytes']:.2g}{UNITS['gigabytes']}",
+            _verdict(verdicts.kept_its_limit(run)),
+        ]
+        for run in runs
+    ]
+    header = ["Instance", "Orders", "Slabs", "Pairs", "Limit", "Took", "Gap", "Memory", "Verdict"]
+    return f"{_table(header, rows)}\n\n{_setup('Measured', data['setups']['sizes'])}"
+
+
+def devices(data: Data) -> str:
+    if not (runs := data.get("ablation")):
+        return UNMEASURED
+    cells: dict[str, dict[str, list[Run]]] = {}
+    for run in runs:
+        cells.setdefault(run["name"], {}).setdefault(run["off"], []).append(run)
+    rows = []
+    for name, by_device in cells.items():
+        texts = {off: "<br>".join(map(_trial, some)) for off, some in by_device.items()}
+        unused = [off for off, some in by_device.items() if not any(run["ran"] for run in some)]
+        rows.append([name, *("–" if off in unused else text for off, text in texts.items())])
+    switched = dict.fromkeys(run["off"] for run in runs)
+    header = ["Instances", *("All on" if off == EVERYTHING else f"No {off}" for off in switched)]
+    return f"{_table(header, rows)}\n\n{_setup('Measured', data['setups']['ablation'])}"
+
+
+def _trial(run: Run) -> str:
+    return (
+        _seconds(run["seconds"]) if run["reached"] else f"gap\xa0{run['bound'] - run['value']:.3g}"
+    )
+
+
+def _solved(run: Run) -> list[str]:
+    numbers = (run[key] for key in ("orders", "slabs", "optimum", "value", "bound"))
+    return [run["name"], *(f"{number:,.10g}" for number in numbers), _proof(run)]
+
+
+def _proof(run: Run) -> str:
+    if run["status"] == "optimal":
+        return f"optimal in {_seconds(run['seconds'])}"
+    return f"gap {100 * verdicts.gap(run):.2g}%"
+
+
+def _seconds(seconds: float | None) -> str:
+    if seconds is None:
+        return ""
+    return "not reached" if seconds == inf else f"{seconds:.3g}{UNITS['seconds']}"
+
+
+def _count(passed: list[bool], least: int | None = None) -> str:
+    return f"{sum(passed)} of {len(passed)}: {_verdict(sum(passed) >= (least or len(passed)))}"
+
+
+def _verdict(met: bool) -> str:
+    return "met" if met else "**missed**"
 
 
 def _median(samples: dict[str, list[float]], quantity: str) -> str:

@@ -19,8 +19,8 @@ TARGETS = {
     "mkc": Target("mkc proven optimal", "ratios", 1),
     "mkc7_plan": Target("mkc7, a plan as good as the paper's", "ratios", 1),
     "mkc7_gap": Target("mkc7 to a proven gap of 0.01%", "ratios", 2),
-    "tenfold": Target("Ten times mkc7 to 0.1%, against mkc7 to 0.1%", "ratios", 15),
-    "tenfold_memory": Target("Ten times mkc7, peak memory", "gigabytes", 4),
+    "growth": Target("Growth: ten times the size, both to 0.1%", "ratios", 10),
+    "growth_memory": Target("Ten times the size, peak memory", "gigabytes", 4),
     "mkc_process": Target("`mkcp solve mkc`, the whole process", "seconds", 1),
     "mkc7_load": Target("Loading mkc7", "seconds", 2),
     "mkc_paper": Target("mkc proven optimal by the paper's method", "ratios"),
@@ -38,6 +38,30 @@ def verdict(target: Target, samples: dict[str, list[float]], limit: float) -> st
     if unfinished and could_be_met:
         return "undecided"
     return "met" if middle <= target.most else "**missed**"
+
+
+def proven(run: Run, seconds: float) -> bool:
+    return run["status"] == "optimal" and run["seconds"] <= seconds
+
+
+def checked_in_time(run: Run) -> bool:
+    """A certificate may take a second to check, or as long as it took to make."""
+    return run["check_seconds"] <= max(1, run["seconds"])
+
+
+def kept_its_limit(run: Run) -> bool:
+    """To 10% or half a second, and with a plan."""
+    return run["seconds"] <= run["limit"] + max(0.5, run["limit"] / 10) and run["value"] > 0
+
+
+def wrong_answers(runs: list[Run]) -> list[str]:
+    """A certificate that is refused, or a value or bound on the wrong side of a known optimum."""
+    refused = [f"{run['name']}: {run['refused']}" for run in runs if "refused" in run]
+    return refused + [
+        f"{run['name']}: {run['optimum']} is not between {run['value']} and {run['bound']}"
+        for run in runs
+        if "optimum" in run and not run["value"] <= run["optimum"] <= run["bound"]
+    ]
 
 
 def gap(run: Run) -> float:

@@ -16,7 +16,7 @@ class Budget:
     seconds: float = inf
     max_rounds: float = inf
     rounds: int = 0
-    started: float = field(default_factory=perf_counter)
+    started: float = field(default_factory=lambda: perf_counter())  # a benchmark may swap clocks
 
     @property
     def elapsed(self) -> float:

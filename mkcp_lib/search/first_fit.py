@@ -1,40 +1,64 @@
 """First-fit decreasing: a plan before any LP is solved."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mkcp_lib.budget import Budget
-from mkcp_lib.instance import Instance, Ints, Pattern
+from mkcp_lib.instance import Floats, Instance, Ints, Pattern
+from mkcp_lib.search.progress import finishing_time
 
 DOWNSIZING_TRIES = 20  # cheaper slabs tried for a pattern; more save little, and take time
+WELL_FILLED = 0.9  # of a slab's weight; a higher share tries the second ranking more often
 
 
 def first_fit(instance: Instance, budget: Budget) -> list[Pattern]:
     """Fill one slab after another with each order that still fits, heaviest first.
 
-    If the slabs cannot hold all the orders, those with most profit for their weight go first.
-    When time runs out, the slabs filled so far are the plan.
+    If the slabs cannot hold all the orders, those with most profit for their weight go first,
+    unless they use up the colours and leave the slab poorly filled. When time runs out, the slabs
+    filled so far are the plan.
     """
     weight, profit, capacity = instance.weight, instance.profit_units, instance.capacity
     free = profit > 0
-    scarce = weight[free].sum() > capacity.sum()
-    by_rank = np.lexsort((-weight, -(profit / weight).round(9) * scarce))
-    rank = np.empty_like(by_rank)
-    rank[by_rank] = np.arange(len(rank))
+    rankings = [_Ranking(weight, free)]
+    if weight[free].sum() > capacity.sum():
+        heavier = 1 + 1e-10 * weight / weight.max()  # breaks ties
+        rankings = [_Ranking(profit / weight * heavier, free), _Ranking(profit, free)]
     choice = list(map(len, instance.candidates))
     plan: list[Pattern] = []
-    listed, orders = None, by_rank
+    served = 0
     for j in np.lexsort((instance.cost_units, -capacity, choice)).tolist():
-        if budget.elapsed >= budget.seconds:
-            break
-        if instance.candidates[j] is not listed:
-            listed = instance.candidates[j]
-            orders = by_rank[np.sort(rank[listed[free[listed]]])]
-        orders = orders[free[orders]]
-        chosen = _filled(instance, orders, capacity.item(j))
+        if budget.elapsed + finishing_time(served) >= budget.seconds:
+            return plan
+        tries = []
+        for ranking in rankings:
+            tries.append(_filled(instance, ranking.of(instance.candidates[j]), capacity.item(j)))
+            if weight[tries[-1]].sum() >= WELL_FILLED * capacity.item(j):
+                break
+        chosen = max(tries, key=lambda orders: profit[orders].sum())
         if len(chosen) and profit[chosen].sum() > instance.cost_units[j]:
             free[chosen] = False
             plan.append(Pattern(j, tuple(np.sort(chosen).tolist())))
-    return _downsized(instance, plan, budget)
+            served += len(chosen)
+    return _downsized(instance, plan, budget, finishing_time(served))
+
+
+class _Ranking:
+    """The orders still free, highest key first. Slabs that share a list share its sorting."""
+
+    def __init__(self, key: Ints | Floats, free: NDArray[np.bool_]):
+        self.key, self.free = key, free
+        self._listed = self._ranked = np.zeros(0, np.int64)
+
+    def of(self, listed: Ints) -> Ints:
+        if listed is not self._listed:
+            orders = listed[self.free[listed]]
+            self._listed, self._ranked = (
+                listed,
+                orders[np.argsort(-self.key[orders], kind="stable")],
+            )
+        self._ranked = self._ranked[self.free[self._ranked]]
+        return self._ranked
 
 
 def _filled(instance: Instance, orders: Ints, room: int) -> Ints:
@@ -57,7 +81,9 @@ def _filled(instance: Instance, orders: Ints, room: int) -> Ints:
     return np.concatenate(chosen)
 
 
-def _downsized(instance: Instance, plan: list[Pattern], budget: Budget) -> list[Pattern]:
+def _downsized(
+    instance: Instance, plan: list[Pattern], budget: Budget, reserve: float
+) -> list[Pattern]:
     """The plan with each pattern moved to the cheapest unused slab that can take it."""
     by_cost = instance.cost_units.argsort(kind="stable")
     cost = instance.cost_units[by_cost]
@@ -65,7 +91,7 @@ def _downsized(instance: Instance, plan: list[Pattern], budget: Budget) -> list[
     place = by_cost.argsort()
     room[place[[j for j, _ in plan]]] = 0
     for k, (j, orders) in enumerate(plan):
-        if budget.elapsed >= budget.seconds:
+        if budget.elapsed + reserve >= budget.seconds:
             break
         cheaper = room[: cost.searchsorted(cost[place[j]])]
         load = instance.weight[list(orders)].sum()

@@ -11,8 +11,16 @@ from mkcp_lib.budget import Budget
 from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Instance, Ints, Pattern
 from mkcp_lib.search.tree import Node
+from mkcp_lib.search.weight_bound import weight_bound
 
 NOBODY = -1  # the holder of an order that is not served
+# Checking the plan and writing its certificate take time for each order served or priced, so the
+# search stops early by all but GRACE of it. A higher guess wastes time; a lower one overruns.
+SECONDS_AN_ORDER, GRACE = 3e-6, 0.1
+
+
+def finishing_time(orders: int) -> float:
+    return max(SECONDS_AN_ORDER * orders - GRACE, 0)
 
 
 class Snapshot(NamedTuple):
@@ -46,8 +54,11 @@ class Progress:
         self.instance, self.budget, self.gap, self.watch = instance, budget, gap, watch
         self._patterns: dict[int, Pattern] = {}
         self.holder = holders(instance, [])
-        self.value = 0
+        self.value = self._served = 0
+        self._limit = budget.seconds
         self.root = Bound.first(instance)
+        if not self._affordable(self.root):
+            self.root = weight_bound(instance, self.root.ticks)
         self.forests: list[list[Node]] = []
         self.history: list[Snapshot] = []
 
@@ -70,8 +81,10 @@ class Progress:
         if plan is not None and (value := worth(self.instance, plan)) >= self.value:
             self._patterns, self.value = {pattern.slab: pattern for pattern in plan}, value
             self.holder = holders(self.instance, plan)
-        if root is not None and root.total < self.root.total:
+            self._served = sum(len(orders) for _, orders in plan)
+        if root is not None and root.total < self.root.total and self._affordable(root):
             self.root = root
+        self.budget.seconds = self._limit - finishing_time(self._served + len(self.root.orders))
         now = self.snapshot()
         if not self.history or now[2:] != self.history[-1][2:]:
             self.history.append(now)
@@ -88,9 +101,17 @@ class Progress:
                 {j: Pattern(j, ()) for j in slabs} | {p.slab: p for p in patterns}
             )
             self.value += gained
+            self._served += sum(len(p.orders) for p in patterns) - sum(len(p.orders) for p in old)
             self.holder[[i for _, orders in old for i in orders]] = NOBODY
             for j, orders in patterns:
                 self.holder[list(orders)] = j
+
+    def _affordable(self, bound: Bound) -> bool:
+        """Whether the time left is enough to write this bound's prices down, with some to spare."""
+        needed = finishing_time(self._served + 2 * len(bound.orders))
+        return needed <= max(
+            self._limit - self.budget.elapsed, finishing_time(self._served) + GRACE
+        )
 
 
 def holders(instance: Instance, plan: list[Pattern]) -> Ints:

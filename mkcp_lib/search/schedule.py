@@ -20,6 +20,7 @@ from mkcp_lib.search.relaxation import Relaxation
 from mkcp_lib.search.root import refill, solve_root
 from mkcp_lib.search.split import split
 from mkcp_lib.search.tree import Search
+from mkcp_lib.search.weight_bound import best_rate, weight_bound
 
 # Each task's share of a group's pricing work. Branching lowers the bound; the rest seek plans.
 SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}
@@ -30,7 +31,7 @@ HEAD_START_ROUNDS, HEAD_START_WORK = 10, 100_000
 
 def branch_and_price(progress: Progress, rng: Random) -> None:
     """The root LP, and then trees: one for each group of slabs, or one for them all."""
-    progress.update(first_fit(progress.instance, progress.budget))
+    _first_answer(progress)
     pricer = SearchPricer(progress.instance, progress.budget)
     lp = solve_root(pricer, progress)
     search_by_color(pricer, progress, lp, rng)
@@ -38,6 +39,15 @@ def branch_and_price(progress: Progress, rng: Random) -> None:
     if groups := split(pricer, lp, progress.gap / 4):
         _search(pricer, progress, groups, rng)
     _search(pricer, progress, [(Group(pricer, range(pricer.instance.n_slabs)), lp)], rng)
+
+
+def _first_answer(progress: Progress) -> None:
+    """A plan and a bound that take no LP and no knapsack, for when those would take too long."""
+    instance, budget = progress.instance, progress.budget
+    progress.update(first_fit(instance, budget))
+    budget.check()
+    progress.update(root=weight_bound(instance, progress.root.ticks, best_rate(instance)))
+    budget.check()
 
 
 def _search(
