@@ -92,7 +92,7 @@ class Progress:
         if now.gap <= self.gap:
             raise GoodEnough
 
-    def amend(self, slabs: list[int], patterns: list[Pattern]) -> None:
+    def amend(self, slabs: list[int], patterns: list[Pattern]) -> bool:
         """Put these patterns on these slabs, if that is no worse. No other may hold the orders."""
         old = self.patterns_on(slabs)
         if (gained := worth(self.instance, patterns) - worth(self.instance, old)) >= 0:
@@ -105,6 +105,7 @@ class Progress:
             self.holder[[i for _, orders in old for i in orders]] = NOBODY
             for j, orders in patterns:
                 self.holder[list(orders)] = j
+        return gained >= 0
 
     def _affordable(self, bound: Bound) -> bool:
         """Whether the time left is enough to write this bound's prices down, with some to spare."""

@@ -1,7 +1,6 @@
 """Solving the pattern LP from cold, with good prices and a good plan as early as possible."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mkcp_lib.bounds import Bound
 from mkcp_lib.colgen import Round, Stabilisation
@@ -14,6 +13,7 @@ from mkcp_lib.search.pricer import SearchPricer, completed
 from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import FEW_CANDIDATES, SLACK, SMOOTHING, Relaxation, relax
+from mkcp_lib.search.repair import merge, refill
 
 # A subgradient step costs a round of pricing and saves part of a round of the master.
 SUBGRADIENT_STEPS = 20
@@ -21,6 +21,8 @@ SUBGRADIENT_SLACK = 0.1  # the share of the gap that pricing may leave; more mak
 # Steps of rounding's enumeration: in every round, and at the end. More find a better plan, later.
 ROUNDING_STEPS, LAST_ROUNDING_STEPS = 50, 200
 ROUNDING_WORK = 200_000  # steps times patterns; rounding cannot be stopped, so this caps its time
+# If more than this share of the slabs are short, they compete, and prices settle that sooner.
+FEW_SHORT = 0.25
 # The first caps, as a multiple of the prices. Lower ones steady the master, and bind more often.
 CAP_FACTOR = 1.5
 
@@ -58,17 +60,6 @@ def solve_root(pricer: SearchPricer, progress: Progress) -> Relaxation:
     return lp
 
 
-def refill(pricer: SearchPricer, slabs: list[int], free: NDArray[np.bool_]) -> list[Pattern]:
-    """Give each of these slabs in turn its best pattern of the orders still free."""
-    rules, gain, plan = SearchRules.root(pricer.instance), pricer.ticks.profit * free, []
-    for j in slabs:
-        pattern = pricer.offers([j], np.zeros(len(gain), np.int64), gain, rules)[0].pattern
-        if pricer.instance.units(pattern) > 0:
-            plan.append(pattern)
-            gain[list(pattern.orders)] = 0
-    return plan
-
-
 def _tolerance(progress: Progress, bound: Bound) -> float:
     """How far the LP may stay from its bound: a quarter of the gap asked for, or a trifle."""
     return max(progress.gap * bound.value / 4, 0.01 / progress.instance.value_scale)
@@ -97,8 +88,7 @@ def _warm_start(pricer: SearchPricer, progress: Progress, cheap: Group) -> Relax
     best, met = _priced(pricer, progress, prices, MAX_TOTAL)
     if best.value - guess() > _tolerance(progress, best):
         # If it is the plan that falls short, a step would only spoil the prices.
-        for j in rich:
-            progress.amend([j], refill(pricer, [j], np.isin(progress.holder, (NOBODY, j))))
+        _polish(pricer, progress, rich, best)
         best, met = _subgradient(pricer, progress, best, guess())
 
     usage = dict(zip(cheap.outward(lp.last.usage), lp.last.usage.values()))
@@ -106,6 +96,23 @@ def _warm_start(pricer: SearchPricer, progress: Progress, cheap: Group) -> Relax
     earned = np.array([best.ceilings[j] for j in root.open_slabs]) / ticks.scale
     last = Round(0, guess(), usage, best.prices, earned, True, [], best.value, best)
     return Relaxation(last, cheap.outward(lp.columns) + progress.plan + met)
+
+
+def _polish(pricer: SearchPricer, progress: Progress, slabs: list[int], bound: Bound) -> None:
+    """Fill the slabs exactly. If few still fall short of their ceilings, those may take orders."""
+    ticks, root = pricer.ticks, SearchRules.root(pricer.instance)
+
+    def short(j: int) -> bool:
+        earned = worth(pricer.instance, progress.patterns_on([j]))
+        return earned < ticks.round_down(bound.ceilings[j])
+
+    for j in filter(short, slabs):
+        refill(pricer, progress, [j])
+    if len(left := list(filter(short, slabs))) <= FEW_SHORT * len(slabs):
+        prices = ticks.of_prices(bound.prices)
+        gain = pricer.gains(prices, root)
+        for j in left:
+            merge(pricer, progress, [j], [pricer.offers([j], prices, gain, root)[0].pattern])
 
 
 def _subgradient(

@@ -17,16 +17,20 @@ from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import Relaxation
-from mkcp_lib.search.root import refill, solve_root
+from mkcp_lib.search.repair import merge
+from mkcp_lib.search.root import solve_root
 from mkcp_lib.search.split import split
 from mkcp_lib.search.tree import Search
 from mkcp_lib.search.weight_bound import best_rate, weight_bound
 
 # Each task's share of a group's pricing work. Branching lowers the bound; the rest seek plans.
 SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}
-# Branching has a head start of so many rounds, and so much work more. A longer one finishes more
-# small trees undisturbed, and delays the good plan that a large tree needs.
+# Branching has a head start of so many rounds, and so much work more; a tenth of it on plunging. A
+# longer one finishes more small trees undisturbed, and delays the plan that a large tree needs.
 HEAD_START_ROUNDS, HEAD_START_WORK = 10, 100_000
+# The share of the root's gap that a first split may give up. More parts the slabs that are cheap to
+# branch on from the rest more often, and more often needs a second, exact split afterwards.
+LOOSE_SPLIT = 0.01
 
 
 def branch_and_price(progress: Progress, rng: Random) -> None:
@@ -36,8 +40,13 @@ def branch_and_price(progress: Progress, rng: Random) -> None:
     lp = solve_root(pricer, progress)
     search_by_color(pricer, progress, lp, rng)
     # The groups' plans may want the same orders, so their trees can end with a gap left.
-    if groups := split(pricer, lp, progress.gap / 4):
-        _search(pricer, progress, groups, rng)
+    allowance, before = int(LOOSE_SPLIT * (progress.bound - progress.value)), []
+    for loss in dict.fromkeys([allowance, 0]):
+        if not (groups := split(pricer, lp, progress.gap / 4, loss)):
+            break
+        if (slabs := [group.slabs for group, _ in groups]) != before:
+            _search(pricer, progress, groups, rng)
+            before = slabs
     _search(pricer, progress, [(Group(pricer, range(pricer.instance.n_slabs)), lp)], rng)
 
 
@@ -80,7 +89,7 @@ class Worker:
         self.search = Search(group.pricer, group.rules, lp)
         one_round = group.pricer.size(group.rules)
         self.spent = dict.fromkeys(SHARES, float(HEAD_START_ROUNDS * one_round + HEAD_START_WORK))
-        self.spent["branch"] = one_round
+        self.spent |= {"branch": one_round, "plunge": one_round + HEAD_START_WORK / 10}
         if group.pricer.kinds:  # exchange sees no counts, and dives are what finds plans
             self.spent = {"branch": 0.0, "plunge": 10_000.0, "redive": 10_000.0, "exchange": inf}
         self._seen: list[Pattern] = []
@@ -108,7 +117,7 @@ class Worker:
             plan = search.plan
         self.spent[task] += (1 + pricer.work - work) / SHARES[task]
         if plan is not self._plan:
-            self._merge(self.group.outward(plan))
+            merge(self.whole, self.progress, self.group.slabs, self.group.outward(plan))
         self.progress.update()
 
     def _left_to_us(self) -> SearchRules:
@@ -116,14 +125,3 @@ class Worker:
         holder = self.progress.holder[self.group.orders]
         (held,) = np.nonzero(~np.isin(holder, [NOBODY, *self.group.slabs]))
         return replace(self.group.rules, dropped=frozenset(held.tolist()))
-
-    def _merge(self, patterns: list[Pattern]) -> None:
-        """Offer the best plan these patterns. A slab that would lose an order is filled anew."""
-        progress, ours = self.progress, self.group.slabs
-        taken = [i for pattern in patterns for i in pattern.orders]
-        losers = sorted(set(progress.holder[taken].tolist()).difference([NOBODY], ours))
-        if losers:
-            free = np.isin(progress.holder, [NOBODY, *ours, *losers])
-            free[taken] = False
-            patterns = patterns + refill(self.whole, losers, free)
-        progress.amend([*ours, *losers], patterns)

@@ -23,12 +23,15 @@ from mkcp_lib.search.relaxation import FEW_CANDIDATES, Relaxation, lagrangian_bo
 MANY = 30
 
 
-def split(pricer: SearchPricer, lp: Relaxation, tolerance: float) -> list[tuple[Group, Relaxation]]:
+def split(
+    pricer: SearchPricer, lp: Relaxation, tolerance: float, allowance: int = 0
+) -> list[tuple[Group, Relaxation]]:
     """Groups of slabs with their own LPs, none worth more than its share of `lp`; or no groups.
 
-    A group may exceed its share by the fraction `tolerance`.
+    A group may exceed its share by the fraction `tolerance`. It may exceed it by `allowance` units
+    more, to keep the slabs with few candidates, whose trees are cheap, apart from the others.
     """
-    market = _Market(pricer, lp, tolerance)
+    market = _Market(pricer, lp, tolerance, allowance)
     partition, solved = market.partition, {}
     waiting = [(len(slabs), name) for name, slabs in partition.members.items()]
     heapify(waiting)
@@ -39,12 +42,16 @@ def split(pricer: SearchPricer, lp: Relaxation, tolerance: float) -> list[tuple[
         group = Group(pricer, partition.members[name])
         share = market.share(group)
         alone = _solved(group, market.start(group), share)
-        if alone.last.best.units <= share:
-            solved[name] = group, alone
-            continue
-        # It has helped itself to orders that other slabs were paying for.
-        taken = {i for _, orders in group.outward(alone.last.usage) for i in orders}
-        rivals = {partition.name[market.buyer[i]] for i in taken if i in market.buyer} - {name}
+        excess, rivals = alone.last.best.units - share, set()
+        if excess > 0:  # it has helped itself to orders that other slabs were paying for
+            rivals = market.rivals(group.outward(alone.last.usage)) - {name}
+        if excess <= allowance:
+            rivals = {
+                other for other in rivals if market.is_scarce(other) == market.is_scarce(name)
+            }
+            if not rivals:
+                solved[name] = group, alone
+                continue
         if not rivals:
             return []
         name = partition.join([name, *rivals])
@@ -85,13 +92,13 @@ class _Partition:
 class _Market:
     """Who pays for which order in the root LP. Slabs that pay for the same one start together."""
 
-    def __init__(self, pricer: SearchPricer, lp: Relaxation, tolerance: float):
+    def __init__(self, pricer: SearchPricer, lp: Relaxation, tolerance: float, allowance: int):
         instance, usage = pricer.instance, lp.last.usage
         self.lp, self.tolerance = lp, tolerance
         self.prices = np.zeros(instance.n_orders, np.int64)
         self.prices[lp.last.best.orders] = lp.last.best.order_prices
         self.partition = partition = _Partition(instance.n_slabs)
-        self.buyer: dict[int, int] = {}  # one of the slabs that pay for an order
+        self.buyer: dict[int, int] = {}  # one of the slabs that make a claim
         self.value: dict[int, float] = defaultdict(float)
         self.columns: dict[int, list[Pattern]] = defaultdict(list)
         self.used: dict[int, list[Pattern]] = defaultdict(list)
@@ -102,12 +109,17 @@ class _Market:
                 partition.join([first.setdefault(family, j), j])
 
         priced = lp.last.prices > tolerance * instance.profit + 1 / pricer.ticks.scale
-        scarce = {j for j, c in enumerate(instance.candidates) if len(c) <= FEW_CANDIDATES}
+        self.cheap = lp.last.prices * instance.value_scale < (allowance or -np.inf)
+        self.scarce = scarce = {
+            j for j, c in enumerate(instance.candidates) if len(c) <= FEW_CANDIDATES
+        }
         paying = set()
         # A slab with little choice is sure to want any priced order that it can take.
         for j, orders in [*usage, *((j, instance.candidates[j].tolist()) for j in sorted(scarce))]:
             pricer.budget.check()
-            if buyers := [self.buyer.setdefault(i, j) for i in orders if priced.item(i)]:
+            if buyers := [
+                self.buyer.setdefault(self.claim(j, i), j) for i in orders if priced.item(i)
+            ]:
                 paying.add(j)
                 if len(partition.members[partition.join([j, *buyers])]) == instance.n_slabs:
                     return
@@ -122,7 +134,8 @@ class _Market:
         easy = set(self.value) - paying - scarce
         # Slabs whose LP is a plan have none. They are safe together if no price is a stranger's.
         owner = np.full(instance.n_orders, -1)
-        owner[list(self.buyer)] = [partition.name[j] for j in self.buyer.values()]
+        for claim, j in self.buyer.items():
+            owner[max(claim, ~claim)] = partition.name[j]
         settled = []
         for name, slabs in partition.members.items():
             pricer.budget.check()
@@ -133,6 +146,17 @@ class _Market:
         for gapless in (easy, set(settled) - easy):
             if len(gapless) > MANY:
                 partition.join(gapless)
+
+    def claim(self, j: int, i: int) -> int:
+        """Slabs with the same claim compete. On a cheap order, scarce slabs have a claim apart."""
+        return ~i if self.cheap.item(i) and j in self.scarce else i
+
+    def rivals(self, patterns: list[Pattern]) -> set[int]:
+        claims = {self.claim(j, i) for j, orders in patterns for i in orders}
+        return {self.partition.name[self.buyer[claim]] for claim in claims & self.buyer.keys()}
+
+    def is_scarce(self, name: int) -> bool:
+        return self.scarce.issuperset(self.partition.members[name])
 
     def share(self, group: Group) -> int:
         """The most that the group may be worth alone, in units of 1 / value_scale."""
@@ -148,7 +172,7 @@ class _Market:
             columns += group.inward(
                 pattern
                 for pattern in self.columns[j]
-                if all(names[self.buyer.get(i, j)] == ours for i in pattern.orders)
+                if all(names[self.buyer.get(self.claim(j, i), j)] == ours for i in pattern.orders)
             )
             usage.update(zip(group.inward(self.used[j]), map(last.usage.__getitem__, self.used[j])))
         best = group.share_of(last.best, self.prices)
