@@ -1,8 +1,8 @@
 """The algorithm as published: an empty master, rounding in every round, and no branching.
 
 The paper could not solve mkc7's larger knapsacks. It bounded them by their LP relaxation and
-priced them with heuristics that it does not describe, so there we follow its authors' code: greedy
-filling, and a column for every improvement met on the way. Chapter 10 tries other readings.
+priced them with heuristics that it does not describe, so there we take the greedy filling of its
+authors' code. Where the paper and that code differ, we follow the paper. Chapter 10 compares.
 """
 
 from collections.abc import Iterator

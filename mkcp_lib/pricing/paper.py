@@ -20,7 +20,8 @@ class PaperPricer:
 
     A slab has a pool if it has at most `pool_orders` candidates and `pool_size` patterns.
     A slab is hard if some K colours have more than `hard_orders` candidates between them. Its
-    patterns then come from a heuristic, and its ceiling from the LP. By default no slab is hard.
+    pattern then comes from a heuristic, and its ceiling from the LP. By default no slab is hard.
+    With `every_improvement` it offers each pattern that was the heuristic's best for a while.
     `used` counts how often each device settled a slab. The paper does not branch, nor does this.
     """
 
@@ -32,10 +33,12 @@ class PaperPricer:
         pool_size: int = 20_000,
         *,
         hard_orders: float = inf,
+        every_improvement: bool = False,
     ):
         self.instance, self.budget, self.ticks = instance, budget or Budget(), Ticks(instance)
         self.pool_orders, self.pool_size = pool_orders, pool_size
         self.hard = {j for j in range(instance.n_slabs) if self._largest_knapsack(j) > hard_orders}
+        self.every_improvement = every_improvement
         self.used: Counter[str] = Counter()
         self._pools: dict[int, tuple[list[Pattern], Ints, Ints] | None] = {}
 
@@ -70,9 +73,10 @@ class PaperPricer:
         return self._offer(slab, [], int(bound), rate)
 
     def by_greedy(self, slab: int, gain: Ints, slab_price: float) -> list[Pattern]:
-        """Some patterns with a positive reduced cost, if the heuristic finds any. Best last."""
+        """The heuristic's patterns with a positive reduced cost, if it finds any. Best last."""
         to_beat = self.ticks.cost.item(slab) + slab_price
-        return greedy_patterns(self.instance, slab, gain, to_beat)
+        patterns = greedy_patterns(self.instance, slab, gain, to_beat)
+        return patterns if self.every_improvement else patterns[-1:]
 
     def by_pool(self, slab: int, gain: Ints) -> Offer | None:
         """The best of the slab's stored patterns, or None if it has no pool."""
