@@ -9,6 +9,7 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Sequence
+from contextlib import suppress
 from hashlib import sha256
 from importlib.util import find_spec
 from itertools import count
@@ -162,16 +163,18 @@ def _relinked(course: Path, source: str, places: dict[str, str]) -> bytes | None
 
 
 def _committed(course: Path) -> set[str]:
-    """The files that are as git has them. Any other may hold work done in the wrong folder."""
+    """The files that are as they were pulled. Any other may hold work done in the wrong folder."""
 
     def git(*arguments: str) -> set[str]:
         run = subprocess.run(["git", *arguments], cwd=course, capture_output=True, check=True)
         return set(os.fsdecode(run.stdout).split("\0"))
 
-    try:
-        return git("ls-files", "-z") - git("diff", "-z", "--name-only", "--relative", "HEAD")
-    except (OSError, subprocess.CalledProcessError):
-        return set()
+    differ = ("diff", "-z", "--name-only", "--relative")
+    files: set[str] = set()
+    with suppress(OSError, subprocess.CalledProcessError):  # no git, no clone, or no upstream
+        files = git("ls-files", "-z") - git(*differ, "HEAD")
+        files -= git(*differ, "@{upstream}...HEAD")
+    return files
 
 
 def _read_record(path: Path) -> dict[str, dict[str, object]]:

@@ -78,6 +78,18 @@ def test_work_done_in_the_tracked_notebook_survives_its_restoring(course):
     assert text(course / lab.COPY / FIRST) == "my work"
 
 
+def test_so_does_work_that_was_committed_there(course):
+    git(course.parent, "clone", course.name, "student")
+    clone = course.parent / "student"
+    publish(clone, FIRST, "my work")
+    lab.update_copy(clone)
+    publish(course, SECOND, "corrected")
+    git(clone, "fetch")
+    git(clone, "reset", "--hard", "@{upstream}")
+    lab.update_copy(clone)
+    assert [text(clone / lab.COPY / name) for name in (FIRST, SECOND)] == ["my work", "corrected"]
+
+
 @pytest.mark.parametrize("record", [None, "", "[]", '{"a": 1}'])
 def test_without_a_record_nothing_is_replaced(course, mine, record):
     write(mine / FIRST, "my work")
