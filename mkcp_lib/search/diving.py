@@ -11,9 +11,11 @@ from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import Relaxation, resolve
 
-WHOLE = 0.999
+WHOLE = 0.999  # a pattern used more than this is cut without a second look
+# Each step's LP is solved to this share of the slack in its bound. Less steers better, slower.
 PRECISION = 0.05
-MOST_SLABS, TRIES = 12, 4  # in one re-dive
+# A re-dive's most slabs, and patterns tried a step. More find plans further off, at more cost.
+MOST_SLABS, TRIES = 12, 4
 
 
 def dive(
@@ -48,7 +50,7 @@ def dive(
             plan += whole
             return plan if worth(instance, plan) > beat else None
         if tries == 1:  # no need to look back, so unrelated patterns can be cut in one step
-            *others, last = _one_from_each_knot(split)
+            *others, last = _first_of_each_component(split)
             whole, split = whole + others, [last]
         margin = bound(plan, lp) - beat - 1
         outcomes = []
@@ -68,15 +70,23 @@ def dive(
     return None
 
 
-def _one_from_each_knot(patterns: list[Pattern]) -> list[Pattern]:
-    """The first of each set of patterns that are tied together by shared slabs and orders."""
-    knots: list[tuple[int, set[int]]] = []
+def _first_of_each_component(patterns: list[Pattern]) -> list[Pattern]:
+    """The first of each connected component: patterns that are linked by slabs and orders."""
+    first = list(range(len(patterns)))  # a union-find forest
+    holder: dict[int, int] = {}
+
+    def root(k: int) -> int:
+        while first[k] != k:
+            first[k] = first[first[k]]
+            k = first[k]
+        return k
+
     for k, (j, orders) in enumerate(patterns):
-        rows = {~j, *orders}
-        tied = [knot for knot in knots if not rows.isdisjoint(knot[1])]
-        knots = [knot for knot in knots if rows.isdisjoint(knot[1])]
-        knots.append((min([k, *(first for first, _ in tied)]), rows.union(*(r for _, r in tied))))
-    return [patterns[first] for first, _ in knots]
+        for row in (~j, *orders):
+            low, high = sorted((root(k), root(holder.setdefault(row, k))))
+            first[high] = low
+    last = {root(k): k for k in range(len(patterns))}
+    return [patterns[k] for k in sorted(last, key=last.__getitem__)]
 
 
 def redive(
@@ -85,7 +95,7 @@ def redive(
     """Empty a few slabs that compete for the same orders, and dive on them for a better plan."""
     if pricer.kinds:
         return redive_with_counts(pricer, rules, lp, plan, rng)
-    slabs = _related(rules, plan, rng.randint(2, MOST_SLABS), rng)
+    slabs = _related(pricer, rules, plan, rng.randint(2, MOST_SLABS), rng)
     kept = [pattern for pattern in plan if pattern.slab not in slabs]
     rest = rules.only(slabs).without(kept)
     beat = worth(pricer.instance, plan) - worth(pricer.instance, kept)
@@ -95,11 +105,14 @@ def redive(
     return plan if found is None else kept + found
 
 
-def _related(rules: SearchRules, plan: list[Pattern], size: int, rng: Random) -> set[int]:
+def _related(
+    pricer: SearchPricer, rules: SearchRules, plan: list[Pattern], size: int, rng: Random
+) -> set[int]:
     """Slabs that are each likely to hold orders which one of the others could use."""
     instance, on = rules.instance, dict(plan)
     chosen = [rng.choice(rules.open_slabs)]
     while len(chosen) < min(size, len(rules.open_slabs)):
+        pricer.budget.check()
         wanted = np.zeros(instance.n_orders, bool)
         wanted[instance.candidates[rng.choice(chosen)]] = True
         rest = [j for j in rules.open_slabs if j not in chosen]

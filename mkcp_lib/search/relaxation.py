@@ -12,16 +12,21 @@ from mkcp_lib.instance import MAX_TOTAL, Floats, Pattern
 from mkcp_lib.search.copies.kinds import Twins
 from mkcp_lib.search.copies.master import Basis, CountMaster
 from mkcp_lib.search.copies.pricing import CountDecomposition
-from mkcp_lib.search.master import SearchDecomposition, SearchMaster
+from mkcp_lib.search.master import BATCH, SearchDecomposition, SearchMaster
 from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.questions import YARD, SearchRules
 
 FEW_CANDIDATES = 50  # a slab with no more than this is cheap to price, and may have rivals
 FEW_PAIRS = 200  # an LP with no more order-slab pairs than this is quicker unsteadied
-COLUMNS_KEPT = 40  # for each open slab
+COLUMNS_KEPT = 40  # for each open slab; more save the next LP rounds, and slow its every solve
 YARD_ORDERS, YARD_ROOM = 500, 150_000  # past these, its columns and its table cost too much
-SMOOTHING, SLACK = 0.6, 1.0
-COUNT_SMOOTHING = 0.7
+# The weight of the best prices so far, without and with counts (Wentges smoothing). More damps the
+# prices' swings, and wastes more rounds on patterns that the master does not want.
+SMOOTHING, COUNT_SMOOTHING, YARD_SMOOTHING = 0.6, 0.7, 0.8
+SLACK = 1.0  # the share of the LP's gap that pricing may give away; more is quicker, and rougher
+# A node's first caps: so many times its parent's prices, plus this share of their median. Lower
+# ones steady the master, and bind more often.
+CAP_FACTOR, CAP_MARGIN = 1.5, 0.25
 
 
 class Counts(NamedTuple):
@@ -93,7 +98,7 @@ def resolve(
         close = bound - value <= precision * margin
         return r.best.units <= beat or (close and not r.capped)
 
-    columns = before.columns if pricer.kinds else list(filter(rules.allows, before.columns))
+    columns = before.columns if pricer.kinds else _allowed(pricer, rules, before.columns)
     if yard := any(pattern.slab == YARD for pattern in before.columns):
         # Leaving out all that may be left out keeps the master feasible under any rules.
         left_out = tuple(sorted(set(range(instance.n_orders)) - rules.served))
@@ -107,7 +112,7 @@ def resolve(
         return _trimmed(relax(pricer, rules, columns, enough=enough), rules)
     prices = _prices_in_use(before, columns)
     typical = float(np.median(prices[prices > 0])) if prices.max(initial=0) > 0 else 0.0
-    caps = 1.5 * np.maximum(prices, 0) + typical / 4
+    caps = CAP_FACTOR * np.maximum(prices, 0) + CAP_MARGIN * typical
     steady = Stabilisation(caps, smoothing=SMOOTHING, slack=SLACK)
     return _trimmed(relax(pricer, rules, columns, prices, steady, enough), rules)
 
@@ -141,10 +146,18 @@ def with_yard(pricer: SearchPricer, rules: SearchRules, lp: Relaxation, beat: in
 
     # At prices equal to the profits, the bound is that of one big knapsack: often a good start.
     everything = Pattern(YARD, tuple(range(instance.n_orders)))
-    columns, steady = [*lp.columns, everything], Stabilisation(smoothing=0.8)
+    columns, steady = [*lp.columns, everything], Stabilisation(smoothing=YARD_SMOOTHING)
     tighter = relax(pricer, rules, columns, instance.profit, steady, enough)
     worthwhile = tighter.last.best.units < lp.last.best.units
     return tighter if worthwhile else lp
+
+
+def _allowed(pricer: SearchPricer, rules: SearchRules, columns: list[Pattern]) -> list[Pattern]:
+    kept: list[Pattern] = []
+    for first in range(0, len(columns), BATCH):
+        pricer.budget.check()
+        kept += filter(rules.allows, columns[first : first + BATCH])
+    return kept
 
 
 def _prices_in_use(lp: Relaxation, columns: list[Pattern]) -> Floats:

@@ -16,6 +16,9 @@ from mkcp_lib.search.questions import SearchRules
 MIN_COPIES = 2
 # Every kind of order has a row from the start. With more kinds, rows on demand are quicker.
 MAX_KINDS = 1500
+# Past these, one pass over the orders, over a table of slab kinds by order kinds, or over the
+# orders of every list of candidates takes too long between two looks at the clock.
+MAX_ORDERS, MAX_KIND_PAIRS, MAX_LISTED = 100_000, 1_000_000, 20_000_000
 
 
 class Kinds(NamedTuple):
@@ -31,14 +34,14 @@ class Kinds(NamedTuple):
 
 def kinds_worth_counting(instance: Instance, family: list[int]) -> Kinds | None:
     """The instance's kinds, or None if too few of its orders and slabs are twins."""
-    if not instance.n_orders or not instance.n_slabs:
+    if not family or not 0 < instance.n_orders <= min(MAX_ORDERS, MAX_LISTED // (max(family) + 1)):
         return None
     slab = _numbered(instance.capacity, instance.cost_units, np.array(family))
     # Two orders that each have a colour to themselves can swap places too.
     alone = np.bincount(instance.color)[instance.color] == 1
     unlimited = len(instance.color_names) <= instance.max_colors
     color = np.where(alone | unlimited, -1, instance.color)
-    most = MAX_KINDS
+    most = min(MAX_KINDS, MAX_KIND_PAIRS // (slab.max() + 1))
     if (slab.max() + 1) * MIN_COPIES > instance.n_slabs:
         most = min(most, instance.n_orders // MIN_COPIES)
     if len(np.unique(instance.weight)) > most:

@@ -92,7 +92,10 @@ class CountMaster(Master):
     def start_from(self, patterns: list[Pattern], basis: Basis | None) -> None:
         """Take over what still fits of another node's patterns and basis."""
         self.add(p for p in patterns if p.slab == YARD and self.rules.allows(p))
-        pairs = list(self.twins.adapted([p for p in patterns if p.slab != YARD]))
+        pairs = []
+        for pair in self.twins.adapted([p for p in patterns if p.slab != YARD]):
+            self.budget.check()
+            pairs.append(pair)
         self.add(new for _, new in pairs)
         if basis is None:
             return
@@ -143,6 +146,7 @@ class CountMaster(Master):
         new, values, entries = [], [], []
         cost = self.instance.cost
         for pattern in patterns:
+            self.budget.check()
             if (key := self._key(pattern)) in self._known:
                 continue
             self._known[key] = pattern

@@ -84,7 +84,7 @@ class CountDecomposition(Decomposition):
         earned = {}  # by one slab of each set, before it chooses any order
         for family in self._families:
             forced = sum(map(gain.item, family.rule.forced))
-            for *_, j in family.slabs:
+            for j in (members[-1] for members in family.slabs):
                 bonus = sum(m for m, row in zip(duals.multipliers, rules.rows) if j in row.slabs)
                 earned[j] = forced + bonus - ticks.cost.item(j)
         need = {j: lp.slab_prices.item(j) * ticks.scale - base for j, base in earned.items()}
