@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 
@@ -12,7 +11,8 @@ from oracles import ROOT
 
 from mkcp_lib.course.exercises import CODE, NUMBERS
 
-CHAPTERS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+PAGES = sorted((ROOT / "notebooks").glob("*.ipynb"))
+CHAPTERS = [path for path in PAGES if path.name[0].isdigit()]  # the others have no exercises
 SOLUTIONS = sorted((ROOT / "notebooks" / "solutions").glob("*.ipynb"))
 
 
@@ -24,7 +24,7 @@ def printed(paths):
     return "".join(out.get("text", "") for cell in cells(paths, "code") for out in cell.outputs)
 
 
-@pytest.mark.parametrize("path", CHAPTERS + SOLUTIONS, ids=lambda p: f"{p.parent.name}/{p.stem}")
+@pytest.mark.parametrize("path", PAGES + SOLUTIONS, ids=lambda p: f"{p.parent.name}/{p.stem}")
 def test_form(path):
     code = cells([path], "code")
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
@@ -38,53 +38,74 @@ def test_form(path):
             assert "image/png" not in output.get("data", {}) or output.metadata["image/png"]["alt"]
 
 
-def test_every_exercise_has_a_stub_and_an_answer_that_passes():
-    def headings(paths):
-        text = "\n".join(cell.source for cell in cells(paths, "markdown"))
-        return re.findall(r"^### Exercise (\S+)$", text, re.MULTILINE)
-
-    assert headings(CHAPTERS) == headings(SOLUTIONS) and len(headings(CHAPTERS)) >= 25
-    checked = NUMBERS.keys() | CODE.keys()
-    assert set(re.findall(r"Exercise (\S+): not attempted", printed(CHAPTERS))) == checked
-    assert set(re.findall(r"Exercise (\S+): passed", printed(SOLUTIONS))) == checked
+def headings(path):
+    text = "\n".join(cell.source for cell in cells([path], "markdown"))
+    return re.findall(r"^### Exercise (\S+)$", text, re.MULTILINE)
 
 
-def nbval(folder, notebook, **environment):
-    shutil.copy(ROOT / "conftest.py", folder)
-    nbformat.write(notebook, folder / "copy.ipynb")
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-rs",
-        "--nbval",
-        "--nbval-current-env",
-        "copy.ipynb",
-    ]
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_every_exercise_has_a_stub_and_an_answer_that_passes(path):
+    answers, numbers = path.parent / "solutions" / path.name, headings(path)
+    assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(numbers))]
+    assert numbers and headings(answers) == numbers
+    checked = [number for number in numbers if number in NUMBERS | CODE]
+    for notebook, verdict in ((path, "not attempted"), (answers, "passed")):
+        said = re.findall(r"^Exercise (\S+): (passed|not \w+)", printed([notebook]), re.MULTILINE)
+        assert dict(said) == dict.fromkeys(checked, verdict)
+
+
+def test_every_check_and_every_answer_belongs_to_a_chapter():
+    assert [path.name for path in SOLUTIONS] == [path.name for path in CHAPTERS]
+    assert {*NUMBERS, *CODE} <= {number for path in CHAPTERS for number in headings(path)}
+    assert not any(headings(path) for path in PAGES if path not in CHAPTERS)
+
+
+def nbval(folder, code, cell_seconds=None, **environment):
+    """Run these cells as a notebook, under the project's own conftest.py."""
+    conftest = (ROOT / "conftest.py").read_text(encoding="utf-8")
+    if cell_seconds:
+        conftest += f"CELL_SECONDS = {cell_seconds}\n"
+    (folder / "conftest.py").write_text(conftest, encoding="utf-8")
+    nbformat.write(nbformat.v4.new_notebook(cells=code), folder / "copy.ipynb")
+    command = [sys.executable, "-m", "pytest", "-rs", "--nbval", "--nbval-current-env"]
     environment = os.environ | {"MKCP_NO_SKIPS": "0"} | environment
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+    )
 
 
 def test_the_gate_rejects_an_altered_number(tmp_path):
-    notebook = nbformat.read(CHAPTERS[0], 4)
-    results = [out for cell in notebook.cells for out in cell.get("outputs", []) if "data" in out]
-    (output,) = [out for out in results if out.data["text/plain"] == "{1: 19, 2: 37, 3: 41}"]
+    code = cells(CHAPTERS[:1], "code")
+    ((k, output),) = [
+        (k, output)
+        for k, cell in enumerate(code)
+        for output in cell.outputs
+        if output.get("data", {}).get("text/plain") == "{1: 19, 2: 37, 3: 41}"
+    ]
     output.data["text/plain"] = "{1: 19, 2: 38, 3: 41}"
-    run = nbval(tmp_path, notebook)
+    run = nbval(tmp_path, code[: k + 1])
     assert run.returncode == 1 and " 1 failed" in run.stdout and "2: 38" in run.stdout
 
 
+def test_the_gate_stops_an_endless_cell(tmp_path):
+    endless = nbformat.v4.new_code_cell("import time\nwhile True:\n    time.sleep(0.01)")
+    run = nbval(tmp_path, [endless], cell_seconds=1)
+    assert run.returncode == 1 and "Timeout of 1 seconds exceeded" in run.stdout
+
+
 def test_without_the_data_only_real_cells_are_skipped(tmp_path):
-    notebook = nbformat.read(CHAPTERS[0], 4)
-    real = sum("needs-mkc" in cell.metadata.get("tags", []) for cell in notebook.cells)
+    real = [c for c in cells(CHAPTERS, "code") if "needs-mkc" in c.metadata.get("tags", [])]
+    code = [real[0], nbformat.v4.new_code_cell("pass")]
     nowhere = dict.fromkeys(["MKCP_DATA_DIR", "XDG_CACHE_HOME", "HOME"], str(tmp_path))
-    run = nbval(tmp_path, notebook, MKCP_OFFLINE="1", **nowhere)
-    assert run.returncode == 0 and f"{real} skipped" in run.stdout and "mkc.mps.gz" in run.stdout
-    assert nbval(tmp_path, notebook, MKCP_OFFLINE="1", MKCP_NO_SKIPS="1", **nowhere).returncode == 1
+    run = nbval(tmp_path, code, MKCP_OFFLINE="1", **nowhere)
+    assert run.returncode == 0 and "1 passed, 1 skipped" in run.stdout
+    assert "mkc.mps.gz" in run.stdout
+    run = nbval(tmp_path, code, MKCP_OFFLINE="1", MKCP_NO_SKIPS="1", **nowhere)
+    assert run.returncode == 1 and "skipped, but MKCP_NO_SKIPS=1" in run.stdout
 
 
 def test_cells_that_may_be_skipped_define_nothing_that_others_need():
-    for path in CHAPTERS:
+    for path in PAGES + SOLUTIONS:
         kept = [c.source for c in cells([path], "code") if "needs-" not in str(c.metadata)]
         command = [sys.executable, "-m", "ruff", "check", "--select=F821", "-"]
         run = subprocess.run(command, input="\n".join(kept).encode(), capture_output=True)
