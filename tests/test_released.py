@@ -1,0 +1,41 @@
+"""The released notebooks run on today's library. released.py runs the slow ones too, by hand."""
+
+import ast
+import inspect
+import subprocess
+import sys
+from types import ModuleType
+
+import pytest
+import released
+
+SLOW = ("02", "06", "08", "10")
+
+
+def test_the_quick_notebooks_run_and_all_the_worked_answers_pass():
+    """In a process of their own, since notebooks change the settings of the libraries they use."""
+    quick = [name for name in released.NOTEBOOKS if not name.startswith(SLOW)]
+    command = [sys.executable, released.__file__, "--no-real-data", *quick]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert run.returncode == 0 and run.stdout.count(" runs, ") == 18, run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("name", released.NOTEBOOKS)
+def test_all_that_a_notebook_imports_is_there_and_takes_its_arguments(name):
+    """This reaches the cells that are too slow to run."""
+    nodes, names = list(ast.walk(ast.parse("".join(released.cells(name))))), {}
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("mkcp_lib"):
+            exec(ast.unparse(node), names)
+
+    def imported(node):
+        if isinstance(node, ast.Attribute) and isinstance(imported(node.value), ModuleType | type):
+            return getattr(imported(node.value), node.attr)
+        return names.get(node.id) if isinstance(node, ast.Name) else None
+
+    calls = [node for node in nodes if isinstance(node, ast.Call) and imported(node.func)]
+    assert calls
+    for call in calls:
+        keywords = {keyword.arg: None for keyword in call.keywords}
+        if None not in keywords and not any(isinstance(x, ast.Starred) for x in call.args):
+            inspect.signature(imported(call.func)).bind(*call.args, **keywords)
