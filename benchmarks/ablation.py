@@ -51,17 +51,17 @@ class Trial(NamedTuple):
     make: Callable[[int], Instance]
     seeds: tuple[int, ...]
     gap: float = 0.0
-    limit: float = 5.0
+    limit: float = 4.0
 
 
 TRIALS = {
     "mkc": Trial(lambda _: load("mkc"), SEEDS[:1]),
-    "like mkc, twice the size": Trial(partial(generate, "mkc", 2), SEEDS[:3]),
+    "like mkc, twice the size": Trial(partial(generate, "mkc", 2), SEEDS[:2]),
     "mkc7 to 0.01%": Trial(lambda _: load("mkc7"), SEEDS[:1], 1e-4),
-    "mkc7": Trial(lambda _: load("mkc7"), SEEDS[:1], limit=20),
-    "like mkc7, to 0.01%": Trial(partial(generate, "mkc7", 1), SEEDS[:3], 1e-4),
+    "mkc7": Trial(lambda _: load("mkc7"), SEEDS[:1], limit=15),
+    "like mkc7, to 0.01%": Trial(partial(generate, "mkc7", 1), SEEDS[:2], 1e-4),
     "multiple knapsack": Trial(multiple_knapsack, SEEDS[:3]),
-    **{name: Trial(make, SEEDS[:3]) for name, make in FAMILIES.items()},
+    **{name: Trial(make, SEEDS[:2]) for name, make in FAMILIES.items()},
 }
 
 
