@@ -20,6 +20,11 @@ from mkcp_lib.search.first_fit import first_fit
 from mkcp_lib.verifier import check
 
 
+@pytest.fixture(autouse=True)
+def count_even_a_few_copies(monkeypatch):
+    monkeypatch.setattr("mkcp_lib.search.copies.kinds.MANY_COPIES", 0)
+
+
 def twinned(seed, copies):
     """A few kinds of order and slab, with up to so many copies. The seed picks among features."""
     rng = random.Random(seed)

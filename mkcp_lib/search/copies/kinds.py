@@ -14,6 +14,11 @@ from mkcp_lib.search.questions import SearchRules
 # Counting pays if the orders or the slabs have this many copies on average. With fewer, the plain
 # master is hardly larger, and its capped prices suit unlike slabs better.
 MIN_COPIES = 2
+# Counting needs a knapsack table for each list of candidates, where the plain pricer has short
+# cuts. So the tables must be small in all, or else the copies many.
+SMALL_TABLES, MANY_COPIES = 1 << 21, 8
+# With more kinds of order to a slab than this, and more orders than fit, most rows never bind.
+RICH_CHOICE = 10
 # Every kind of order has a row from the start. With more kinds, rows on demand are quicker.
 MAX_KINDS = 1500
 # Past these, one pass over the orders, over a table of slab kinds by order kinds, or over the
@@ -52,7 +57,21 @@ def kinds_worth_counting(instance: Instance, family: list[int]) -> Kinds | None:
             return None
         order[instance.candidates[j]] += n
         order = (np.cumsum(np.bincount(order) > 0) - 1)[order]
-    return Kinds(order.tolist(), slab.tolist(), family) if order.max() < most else None
+    n_kinds = int(order.max()) + 1
+    if n_kinds > most or not _tables_pay(instance, n_kinds, max(family) + 1):
+        return None
+    return Kinds(order.tolist(), slab.tolist(), family)
+
+
+def _tables_pay(instance: Instance, n_kinds: int, n_families: int) -> bool:
+    width = int(instance.capacity.max() // np.gcd.reduce(instance.weight))
+    rich = n_kinds > RICH_CHOICE * instance.n_slabs
+    rich &= bool(instance.weight.sum() > instance.capacity.sum())
+    return (
+        n_families * n_kinds * width <= SMALL_TABLES
+        or instance.n_orders >= MANY_COPIES * n_kinds
+        or (instance.n_slabs >= MANY_COPIES * n_families and not rich)
+    )
 
 
 def _numbered(*columns: Ints) -> Ints:

@@ -91,7 +91,7 @@ class CountDecomposition(Decomposition):
 
         gain = gain[master.twins.last]
         problems = [(f, *f.knapsack(gain, duals.pair_prices), need) for f in self._families]
-        results = [self._from_table(*problem, TABLE_ENTRIES) for problem in problems]
+        results = [self._from_table(*problem, self._entries(problem[0])) for problem in problems]
         patterns = [pattern for found in results for pattern in found.patterns]
         rough = any(found.ceilings is None for found in results)
         if rough and best and any(master.improved_by(pattern, lp) for pattern in patterns):
@@ -130,6 +130,11 @@ class CountDecomposition(Decomposition):
                         pair_prices[k] += pull * price
         whole = tuple(map(round, multipliers.tolist()))
         return Duals(asked, whole, np.rint(pair_prices).astype(np.int64))
+
+    def _entries(self, family: Bundles) -> int:
+        """The family's share of the first tables, by its slabs; an eighth at least."""
+        share = sum(map(len, family.slabs)) / len(self.master.twins.slab_set)
+        return int(TABLE_ENTRIES * max(share, 1 / 8))
 
     def _exactly(
         self, family: Bundles, items: Ints, knapsack: Knapsack, need: dict[int, float]

@@ -4,19 +4,23 @@ import numpy as np
 
 from mkcp_lib.colgen import Round, Stabilisation
 from mkcp_lib.instance import Floats, Instance
-from mkcp_lib.search.pricer import SearchPricer
-from mkcp_lib.search.progress import Progress
+from mkcp_lib.search.pricer import SearchPricer, completed
+from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import COUNT_SMOOTHING, Relaxation, relax
 
 # The LP is solved to this share of what rounding takes off its bound. Less gives the first dive
 # better prices, and takes more rounds.
 PRECISION = 0.1
+GREEDY_SLABS = 200  # filling more one by one takes longer than the LP and a dive
 
 
 def root_with_counts(pricer: SearchPricer, progress: Progress) -> Relaxation:
     """The LP, from the patterns of the plan so far and from prices that charge only for weight."""
     instance, root = pricer.instance, SearchRules.root(pricer.instance)
+
+    if instance.n_slabs <= GREEDY_SLABS and (progress.holder == NOBODY).any():
+        progress.update(completed(pricer, root, []))  # first fit chooses poorly among orders
 
     def enough(r: Round) -> bool:
         progress.update(root=r.best)
