@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import linprog
 
-from answers import edited
+from answers import edited, neutral
 
 
 def farley(widths, demand, roll, prices):
@@ -47,22 +47,31 @@ WRONG = {
     "13.2": {
         "no rounding": (
             edited(farley, "prices @ demand / best", "np.ceil(prices @ demand / best)"),
-            "Too high",
+            "Do not round",
         ),
-        "the smallest v, below 1 too": (edited(farley, "/ best", "/ max(best, 1)"), "Too low"),
-        "whole pieces": (edited(farley, "/ best", "/ max(roll * prices / widths)"), "Too low"),
-        "any number of times": (edited(farley, "range(roll // width + 1)", "range(2)"), "Too high"),
+        "the smallest v, below 1 too": (edited(farley, "/ best", "/ max(best, 1)"), "less than 1"),
+        "whole pieces": (edited(farley, "/ best", "/ max(roll * prices / widths)"), "whole pieces"),
+        "any number of times": (
+            edited(farley, "range(roll // width + 1)", "range(2)"),
+            neutral("Too high."),
+        ),
         "whatever the demand": (
             edited(
                 farley,
                 "range(roll // width + 1) for width in widths",
                 "range(d + 1) for d in demand",
             ),
-            "Too high",
+            "than its demand",
         ),
-        "a full roll": (edited(farley, "<= roll] @ prices", "< roll] @ prices + 1e-9"), "Too high"),
-        "the demand counts": (edited(farley, "prices @ demand", "prices.sum()"), "Too low"),
-        "divide by v": (edited(farley, " / best", ""), "Too"),
+        "a full roll": (
+            edited(farley, "<= roll] @ prices", "< roll] @ prices + 1e-9"),
+            neutral("Too high."),
+        ),
+        "the demand counts": (
+            edited(farley, "prices @ demand", "prices.sum()"),
+            neutral("Too low."),
+        ),
+        "divide by v": (edited(farley, " / best", ""), neutral("Too (high|low).")),
     },
     "13.3": {
         "the roll's width": (edited(fussy, "<= roll", "<= 999"), "more than the roll"),

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from mkcp_lib.course.cases import Case
-from mkcp_lib.course.judging import Ask, close, expect
+from mkcp_lib.course.judging import Ask, close, expect, expect_number
 from mkcp_lib.instance import Ints
 
 Counts = tuple[int, ...]
@@ -29,10 +29,17 @@ def farley(case: Case, ask: Ask) -> None:
     prices = np.array([case.rng.randint(0, 12) for _ in widths]) / case.rng.choice([4, 16, 64])
     if not prices.any():
         return
-    right = prices @ demand / max(patterns(widths, roll) @ prices)
+    worth, every = prices @ demand, patterns(widths, roll)
+    best = max(every @ prices)
+    within_demand = max(every[(every <= demand).all(axis=1)] @ prices)
+    mistakes = {
+        "Do not round the bound.": np.ceil(worth / best - 1e-9),
+        "A pattern may hold more of a width than its demand.": worth / within_demand,
+        "v may be less than 1.": worth / max(best, 1),
+        "A roll holds whole pieces.": worth / max(roll * prices / widths),
+    }
     bound = ask(widths=widths, demand=demand, roll=roll, prices=prices)
-    expect(bound < right + 1e-4, "Too high: these prices do not prove so much, before rounding.")
-    expect(bound > right - 1e-4, "Too low: these prices prove more.")
+    expect_number(bound, worth / best, lambda: mistakes)
 
 
 def fussy_pricer(case: Case, ask: Ask) -> None:
