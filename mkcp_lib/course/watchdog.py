@@ -2,7 +2,7 @@
 
 A second thread keeps the time and raises `Stopped` in the first. That needs no signal, so it works
 on Windows and in any thread of a Jupyter kernel. It cannot break into a single call of compiled
-code, such as `sum(itertools.count())`.
+code, such as `sum(itertools.count())`, nor out of two nested loops that each have a bare `except:`.
 """
 
 import ctypes
