@@ -102,6 +102,7 @@ def test_what_ships_is_silent():
             for header in (
                 "Item No.,Length (mm),Route",
                 "piece,size,class",
+                "Customer order,Tonnes,Process route",
                 "id,weight_kg,colour code",
                 "OrderID,NetWeight,ColorClass",
                 "Job,Weight in t,Route",
@@ -124,6 +125,7 @@ def test_what_ships_is_silent():
             for footer in (
                 "TOTAL:,21.5",
                 "Sum,22",
+                "All,21.5",
                 "Gesamtergebnis,21.5",
                 "Total weight (t),21.5",
                 ",21.5",
@@ -167,7 +169,7 @@ def test_a_slab_is_no_total_for_its_weight_or_its_name_alone(read):
     assert (instance.n_slabs, notice) == (3, "")
     instance, notice = read(slabs=SLABS + "Total,8")
     assert instance.n_slabs == 3 and "if it is a total" in notice
-    assert read(ORDERS + "Total,14.5,red")[0].n_orders == 4
+    assert all(read(ORDERS + f"Total,14.5,{c}")[0].n_orders == 4 for c in ("red", "pink"))
     assert read(slabs="slab,weight,qty\nS1,12,2\nS2,9.5,1\nTotal,33.5,3")[0].n_slabs == 3
 
 
@@ -247,6 +249,26 @@ def test_a_cut_list_needs_no_names(read):
     instance, notice = read("length,pieces\n4,2\n3,1", "bar,weight,length,in stock\nB,99,8,2")
     assert [o.name for o in instance.orders] == ["O1#1", "O1#2", "O2"]
     assert instance.capacity.tolist() == [8, 8] and "ignored 'weight'" in notice
+
+
+def test_a_thousand_copies(read):
+    instance, notice = read(with_profits("qty", '"1,000"', "2 pcs", 0))
+    assert instance.n_orders == 1002 and "1,000 is read as 1000" in notice
+
+
+def test_a_currency_in_a_cells_format_counts(tmp_path):
+    book = openpyxl.Workbook()
+    for title, money, code in (("order", "profit", "0.00 [$€-407]"), ("slab", "cost", '"€"0')):
+        sheet = book.create_sheet(f"{title}s")
+        sheet.append([title, "weight", money])
+        sheet.append(["A", 1, 2.125 if title == "order" else 1])
+        sheet["C2"].number_format = code
+    book.save(path := tmp_path / "a.xlsx")
+    assert heard(load, path) == (Instance([Order("A", 1, "any", 2.125)], [Slab("A", 1)]), "")
+    book["slabs"]["C2"].number_format = "$#,##0.00"
+    book.save(path)
+    with pytest.raises(InputError, match="in USD.*in EUR"):
+        load(path)
 
 
 def test_copies_reach_the_plan(tmp_path):

@@ -68,6 +68,18 @@ def packed_workbook(folder):
     return folder / "a.xlsx"
 
 
+def long_workbook(folder):
+    write_instance(load("toy"), folder / "small.xlsx")
+    rows = "".join(f'<row><c r="A{k}"><v>1</v></c></row>' for k in range(2, MAX_ORDERS + 3))
+    with (
+        zipfile.ZipFile(folder / "small.xlsx") as old,
+        zipfile.ZipFile(folder / "a.xlsx", "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, rows if name.endswith("sheet1.xml") else old.read(name))
+    return folder / "a.xlsx"
+
+
 def knapsack(folder):
     (folder / "a.txt").write_text("10\n1000000000000\n")
     return folder / "a.txt"
@@ -93,6 +105,8 @@ def tables(orders, slabs, column=""):
         (packed_workbook, "500 MB"),
         (knapsack, "1,000,000"),
         (tables(MAX_ORDERS + 1, 1), "1,000,000"),
+        (long_workbook, "1,000,000"),
+        (tables(MAX_ORDERS, 21), "20,000,000"),
         (tables(1, MAX_SLABS + 1), "20,000"),
         (tables(10_000, 10_000), "20,000,000"),
         (tables(10_000, 10_000, "width"), "20,000,000"),

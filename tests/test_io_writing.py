@@ -67,6 +67,37 @@ def test_conversion_is_lossless(file, instance):
             assert solver.readModel(str(path)) == highspy.HighsStatus.kOk
 
 
+@pytest.mark.filterwarnings("ignore::mkcp_lib.io.ReadNotice")
+@pytest.mark.parametrize("file", ["tables", "a.xlsx", "a.mps.gz", "a.lp.gz"])
+def test_what_release_0_1_wrote_opens_whole(file):
+    folder = Path(__file__).parent / "cases" / "release-0.1"
+    names = [
+        "007",
+        "=1+1",
+        "'t",
+        " a ",
+        "a\nb",
+        "鋼",
+        "_x0041_",
+        "a_x000D_",
+        "order",
+        "A#1",
+        "Total",
+    ]
+    expected = Instance(
+        [Order(name, Decimal("1.125") * k, name, 3 - k) for k, name in enumerate(names, 1)],
+        [Slab("slab", "12.000000001", 0), Slab("empty", 0, 1), Slab("Grand Total", 20)],
+        [range(9), [0], [1, 10]],
+        max_colors=3,
+    )
+    instance = load(folder / file)
+    assert instance == expected and instance.synthetic
+    assert io.read_plan(instance, folder / "plan.csv").assignment == {
+        "007": "slab",
+        "Total": "Grand Total",
+    }
+
+
 def test_a_folder_keeps_no_stale_tables_and_loses_nothing_else(tmp_path):
     (tmp_path / "notes.csv").write_text("mine")
     io.write_instance(SMALL, tmp_path)

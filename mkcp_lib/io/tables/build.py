@@ -63,6 +63,12 @@ def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instan
     for items, counts in zip((orders, slabs), copies):
         if "" in items.distinct("quantity"):
             items.sheet.note("a blank quantity is read as 1")
+        for cell in sorted(filter(cells.AMBIGUOUS.fullmatch, map(str, items.distinct("quantity"))))[
+            :1
+        ]:
+            items.sheet.note(
+                f"the quantity {cell} is read as {items.quantity(cell, '')}; avoid thousands marks"
+            )
         items.keep([count > 0 for count in counts])
         counts[:] = filter(None, counts)
     settings: dict[str, Any] = {"max_colors": max_colors} | _settings(tables.get("settings"), slabs)
@@ -86,13 +92,14 @@ def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instan
 
 def _items(tables: Mapping[str, Table], name: str) -> tuple[Items, Items]:
     """The two tables, once they agree on their columns, decimal marks and units."""
-    slab_sheet = Sheet(tables["slabs"], LAYOUTS["slabs"])
-    if "compatibility" not in tables and not {*ATTRIBUTES, "quantity"} & slab_sheet.columns.keys():
-        # Before the orders are read. A total may be among the slabs' rows, but hardly ten.
-        rows = tables["orders"].size * tables["slabs"].size
+    stock = Items("slab", Sheet(tables["slabs"], LAYOUTS["slabs"]))
+    if "compatibility" not in tables and not ATTRIBUTES.keys() & stock.cells.keys():
+        # Refuse too many pairs before the orders are read, allowing for totals among them.
+        n, m = tables["orders"].size, len(stock.numbers) - len(stock.doubtful)
+        m -= sum(cells.flag(x) is False for x in stock.cells.get("quantity", ()))
         with blame(name):
-            check_size("order-slab pairs", rows if rows > 1.04 * MAX_PAIRS else 0, MAX_PAIRS)
-    sheets = Sheet(tables["orders"], LAYOUTS["orders"]), slab_sheet
+            check_size("order-slab pairs", n * m if (n - 100) * m > MAX_PAIRS else 0, MAX_PAIRS)
+    sheets = [Sheet(tables[kind], LAYOUTS[kind]) for kind in ("orders", "slabs")]
     for one, other in (sheets, sheets[::-1]):  # a length is to be cut from a length
         word, words = (
             heading(one.header[one.columns["weight"]])[0],
@@ -198,6 +205,8 @@ def _weights(items: Items) -> list[Decimal]:
             raise InputError(f"{what} is {cell}; it must be positive, so correct or remove the row")
         return value
 
+    if "/" in (unit := items.unit("weight")):
+        raise InputError(f"{items.sheet.place}: the weight is a rate ({unit}); give it in full")
     return items.read("weight", weight)
 
 

@@ -23,12 +23,11 @@ _MEASURE = re.compile(
 _YES = "yes y true t 1 x ok ja j oui si sí wahr ✓ ✔ allowed compatible"
 _NO = "no n false f 0 - – nein non falsch ✗ ✘ incompatible"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
-TOTAL = re.compile(
-    r"(?<![^\W_])(((grand|sub)[ -]?)?(totals?|totaal|total[et])|sum|summe|summa|suma|somme|soma"
-    r"|gesamt\w*|\w*ergebnis|zwischensumme|overall|razem|celkem|итого|всего|[合总總小][计計]|[Σ∑])"
-    r"(?![^\W_])",
-    re.IGNORECASE,
+_TOTALS = r"((grand|sub).?)?tot(als?|aal|al[et])? sum all overall summ[ae] suma somme soma razem"
+_TOTALS += (
+    r" gesamt\w* \w*ergebnis zwischensumme celkem toplam yhteensä итого [合总總小][计計] [Σ∑]"
 )
+TOTAL = re.compile(rf"(?<![^\W_])({_TOTALS.replace(' ', '|')})(?![^\W_])", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\s])(\d{2,3}\1)*\d{3}(?!\1)([.,]\d*)?")
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _FORMS: Final = ("NFC", "NFD")
@@ -48,6 +47,17 @@ class Unusable:
     reason: str
 
 
+@dataclass(frozen=True)
+class Formatted:
+    """A workbook's number whose format shows a unit, such as a currency sign."""
+
+    digits: str
+    unit: str
+
+    def __str__(self) -> str:
+        return self.digits
+
+
 def _describe(cell: object) -> str:
     return cell.reason if isinstance(cell, Unusable) else f"the {type(cell).__name__} {cell}"
 
@@ -55,6 +65,8 @@ def _describe(cell: object) -> str:
 @lru_cache(maxsize=1 << 16, typed=True)
 def measure(cell: object) -> tuple[str, str] | None:
     """The digits and the unit of a cell such as "€ 1.200,50" or "4.5 t"; None for no number."""
+    if isinstance(cell, Formatted):
+        return cell.digits, cell.unit
     if not isinstance(cell, str):
         real = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
         return (str(float(cell) if isinstance(cell, Fraction) else cell), "") if real else None
@@ -136,7 +148,7 @@ def name(cell: object, what: str) -> str:
             texts = (text for text in (cell[1:], cell[1:-1]) if protect(text) == cell)
             return next(texts, cell[1:] if TOTAL.search(cell) else cell)
         return cell
-    if isinstance(cell, Integral | Decimal):
+    if isinstance(cell, Integral | Decimal | Formatted):
         return str(cell)
     if isinstance(cell, Real):
         return f"{cell:.15g}"

@@ -60,6 +60,8 @@ _WORDS = {w for layout in LAYOUTS.values() for ws in layout.words.values() for w
 _NAMING = {"name", "id", "number", "no", "nr", "code", "ref", "#"}
 _FILLERS = {*_ORDER.split(), *_SLAB.split(), "stock", "unit", "net", "max", "maximum", "fixed"}
 _FILLERS |= {"of", "in", "is", "available", "required", "ordered", "allowed", "compatible", "limit"}
+_FILLERS |= {"gross", "finished", "raw", "material", "process", "production", "customer", "sale"}
+_FILLERS |= {"selling", "expected", "purchase", "usable"}
 
 _MEASURES = {
     "t": "t to ton tons tonne tonnes mt",
@@ -107,11 +109,13 @@ def heading(cell: str) -> tuple[str, str]:
             words, given = words[:k], given + found if found[:1] in "/" else found + given
             break
     phrase = " ".join(words)
+    if phrase != "to" and unit(phrase) in ("t", "kg", "lb", "mm"):
+        return "size", str(unit(phrase))
     if re.fullmatch(r"k|(max\w*|number of) ?(color|route)s?|colors|(color|route) limit", phrase):
         return "max_colors", ""
     if re.fullmatch(r"(number|num|no|n|#) (of )?\w+s", phrase):
         return "count", ""
-    words = [w if w in _WORDS else w.removesuffix("s") for w in words]
+    words = [w if w in _WORDS or w in _FILLERS else w.removesuffix("s") for w in words]
     named = [w for w in words if w not in _NAMING] or ["id"] * bool(words)
     telling = [w for w in named if w not in _FILLERS] or [w for w in named if w in _WORDS][-1:]
     alike = len(telling) == 1 or telling[:1] == ["color"] or telling[1:] == ["capacity"]
@@ -119,7 +123,7 @@ def heading(cell: str) -> tuple[str, str]:
         return "", ""
     if telling[0] in f"{_COPIES} amount demand".split() and given in _MEASURES:
         return "size", given  # "Quantity (t)" counts no copies
-    return telling[0], given
+    return telling[0], given.lstrip("/") if telling[0] in _SIZE.split() else given  # Weight/t
 
 
 def find_columns(header: Sequence[object], layout: Layout, strict: bool = False) -> dict[str, int]:
@@ -145,6 +149,7 @@ def find_columns(header: Sequence[object], layout: Layout, strict: bool = False)
 
 
 def is_own_name(cell: object, column: str) -> bool:
-    """Whether a heading is the column's own name, give or take "ID" and a unit in brackets."""
+    """Whether a heading is the column's own name, give or take "ID" and a known unit."""
     pattern = rf"{column}s?[\s_-]*(name|id|number|no\.?|#)?\s*([(\[].*[)\]])?"
-    return bool(re.fullmatch(pattern, plain(cell)))
+    match = re.fullmatch(pattern, plain(cell))
+    return match is not None and unit(match[2] or "") is not None

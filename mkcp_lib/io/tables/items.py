@@ -62,7 +62,7 @@ class Items:
     def read(self, column: str, parse: Callable[[Any, str], T]) -> list[T]:
         """A column's values. `parse` takes a cell, and what to call it in an error."""
         known: dict[Any, T] = {}
-        values, word = [], column.replace("color", "colour") if column == "color" else column
+        values, word = [], "colour" if column == "color" else column
         for i, cell in enumerate(self.cells.get(column) or [""] * len(self.numbers)):
             if (key := (type(cell), cell)) not in known:
                 of = f"the {word} of {self.kind} {self.names[i]!r}" if self.names else "the name"
@@ -79,7 +79,7 @@ class Items:
         return cells.number(cell, what, self.marks)
 
     def quantity(self, cell: object, what: str) -> int:
-        if cell == "" or cells.flag(cell) is not None:
+        if not cells.measure(cell) and cells.flag(cell) is not None:  # "available: yes"
             return int(cell == "" or bool(cells.flag(cell)))
         # A count has no decimals, so 1,000 is a thousand; but 2.000 may be a formatted two.
         grouping = ",," if self.usual == "." else ".."
@@ -147,6 +147,7 @@ class Items:
             label, filled = str(row[columns.get(self.kind, 0)]), [x for x in row if x != ""]
             color = row[columns["color"]] if colors else None
             apart = i - 1 in skipped or (i > 0 and self.numbers[i] > self.numbers[i - 1] + 1)
+            label = label or next((x for x in row if cells.TOTAL.fullmatch(str(x))), "")
             total = label[:1] != "'" and cells.TOTAL.search(label)
             outright = total and total[0] == label.rstrip(" :")
             if np.isnan(weight[i]):
@@ -158,9 +159,10 @@ class Items:
             elif total or not label:
                 parts = sums[:, [i, i, after, n]] - sums[:, [0, before, i, 0]]
                 near = np.abs(parts - weight[i]) <= weight[i] * (0.05 if outright else 0.005)
-                skip = color not in colors and (
-                    (near & (parts > 0)).any() or (total and color == "")
-                )
+                # Under the colours, a total has a count or a filler at most.
+                routed = color in colors or not re.fullmatch(r"[\d\s.–—*-]*|n/a", str(color or ""))
+                routed &= not cells.TOTAL.fullmatch(str(color))
+                skip = not routed and ((near & (parts > 0)).any() or (total and color == ""))
                 if total and not skip and (outright or i > last):
                     self.sheet.note(
                         f"{label!r} is read as one of the {self.kind}s; if it is a total, remove it"

@@ -146,7 +146,7 @@ def _find_header(
 def _joined(upper: str, lower: str) -> str:
     if not upper or lower in ("", upper):
         return upper or lower
-    if unit(lower) is not None and not heading(lower)[0]:
+    if unit(lower) is not None and heading(lower)[0] in ("", "size"):
         return f"{upper} ({lower.strip('()[]')})"
     return lower if heading(lower)[0] else f"{upper} {lower}"
 
@@ -175,8 +175,8 @@ def csv_table(path: Path, layout: Layout) -> Table:
         delimiter = max("\t;,|", key=merit)
         if not any(merit(delimiter)):  # one column, in which a comma can only be part of a number
             delimiter = "\t"
-        digit = re.compile(r"\d").search
-        counted = (1 for _, cells in _csv_rows(text, delimiter) if digit("".join(cells)))
+        rows = _csv_rows(text, delimiter)
+        counted = (1 for k, cells in rows if any(cells if k > _TITLE_ROWS else map(measure, cells)))
         check_length(size := sum(islice(counted, layout.limit + 1)), layout.limit)
     return Table(str(path), path.name, lambda: _csv_rows(text, delimiter), size, delimiter)
 

@@ -10,7 +10,8 @@ from typing import IO
 from xml.etree.ElementTree import fromstring, iterparse
 from zipfile import ZipFile
 
-from mkcp_lib.io.tables.cells import Unusable
+from mkcp_lib.io.tables.cells import Formatted, Unusable
+from mkcp_lib.io.tables.headings import unit
 
 _CELL = re.compile(
     r'<c ([^>]*?\br="([A-Z]+)(\d+)"[^>]*|r="([A-Z]+)(\d+)"[^>]*)(?<!/)>(.*?)</c>', re.DOTALL
@@ -48,7 +49,7 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
         str(k): codes.get(x.get("numFmtId"), "")
         for k, x in enumerate(styles.iterfind("{*}cellXfs/*"))
     }
-    padded = any(re.fullmatch("00+", code) for code in formats.values())
+    telling = any(re.fullmatch("00+", code) or _unit(code) for code in formats.values())
     sheets = {}
     for sheet in book.iterfind("{*}sheets/*"):
         survey = sheets[sheet.get("name", "")] = Survey()
@@ -60,7 +61,7 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
             survey.size += len(set(_NUMBER.findall(text)))
             if "hidden=" in text or 'ht="0"' in text:
                 survey.hidden.update(int(r) - 1 for r in _HIDDEN.findall(text))
-            if padded or any(sign in text for sign in ("<f", 't="e"', "_x")):
+            if telling or any(sign in text for sign in ("<f", 't="e"', "_x")):
                 for cell in _CELL.finditer(text):
                     style = re.search(r'\bs="(\d+)"', cell[1])
                     code = formats.get(style[1], "") if style else ""
@@ -79,9 +80,17 @@ def _mend(attributes: str, body: str, code: str, stale: bool) -> object:
         return Unusable("a formula with no saved result (save it in a spreadsheet first)")
     if code == "@" and "<is>" in body and "_x" in value:  # as written here: _x0041_ is no escape
         return html.unescape(value)
-    if re.fullmatch("00+", code) and value.isdigit() and not re.search('t="[^n]', attributes):
+    if not value or re.search('t="[^n]', attributes):
+        return None
+    if re.fullmatch("00+", code) and value.isdigit():
         return value.zfill(len(code))  # 7, shown as 007
-    return None
+    return _unit(code) and Formatted(value, _unit(code))
+
+
+def _unit(code: str) -> str:
+    """The unit that a number format shows: [$€-407], "kg" or a bare sign."""
+    shown = re.findall(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|(?<!_)([$€£¥])', code.partition(";")[0])
+    return unit("".join(map("".join, shown))) or ""
 
 
 def _whole_rows(file: IO[bytes]) -> Iterator[str]:

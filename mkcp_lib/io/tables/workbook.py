@@ -16,6 +16,7 @@ import numpy as np
 from mkcp_lib.instance import InputError
 from mkcp_lib.io.files import check_bytes, check_file
 from mkcp_lib.io.notice import note, some
+from mkcp_lib.io.tables.cells import measure
 from mkcp_lib.io.tables.sheets import Rows
 from mkcp_lib.io.tables.survey import Survey, survey_ods, survey_xls, survey_xlsx
 
@@ -85,7 +86,7 @@ class Workbook:
                 merges = [merge for merge in merges if merge[0] >= r]
                 for _, columns, value in merges:
                     row[columns.start : columns.stop] = [value] * len(columns)
-                    filled += [r + 1] * (value != "" and any(type(x) in (int, float) for x in row))
+                    filled += [r + 1] * (value != "" and any(map(measure, row)))
                 while waiting and waiting[-1][0][0] <= r:
                     (_, left), (bottom, right) = waiting.pop()
                     columns = range(left, min(right if across else left, len(row) - 1) + 1)
