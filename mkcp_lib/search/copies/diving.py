@@ -13,7 +13,7 @@ from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import Counts, Relaxation, resolve
 
 # Each stage's LP is solved to this share of the slack in its bound. Less steers better, slower.
-PRECISION = 0.1
+PRECISION = 0.25
 # The share of the fractional slabs that one stage cuts. More take fewer LPs, and go wrong oftener.
 STRIDE = 0.1
 WIDTH = 3  # cuts tried from one stage; more search its neighbourhood, fewer go back further
@@ -107,6 +107,7 @@ def redive_with_counts(
     lp = resolve(pricer, rules.without(kept), lp, beat, PRECISION)
     dive = Dive(pricer, lp, REDIVE_BACKTRACKS, rng)
     while not dive.done:
-        if (value := worth(instance, found := dive.advance(beat))) > beat:
+        found = [pattern for pattern in dive.advance(beat) if instance.units(pattern) > 0]
+        if (value := worth(instance, found)) > beat:
             plan, beat = kept + found, value
     return plan

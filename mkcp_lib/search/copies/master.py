@@ -15,6 +15,7 @@ from mkcp_lib.search.questions import YARD, SearchRules
 # Counts are missed by small fractions, which the usual fine would hardly notice. A higher one
 # ends impossible nodes sooner, and makes the first prices wilder.
 COUNT_FINE = 25 * FINE
+LARGE_VALUE = 10**8  # in units; past this, such prices have more digits than a certificate keeps
 # For each row. Keeping more saves the next node rounds, and makes its master slower to build.
 PATTERNS_KEPT = 4
 STATUS = highspy.HighsBasisStatus
@@ -78,7 +79,9 @@ class CountMaster(Master):
         refunds = [-max(self._profit[members[0]], 0) for members in twins.orders]
         self._add_columns(refunds, [{k: -1.0} for k in range(n)])
         fined = [k for k in range(n) if served[k]] + list(self._rows)
-        self._add_columns([-COUNT_FINE / self._scale] * len(fined), [{k: 1.0} for k in fined])
+        largest = 1000 / self._scale * rules.instance.value_scale
+        fine = COUNT_FINE if largest <= LARGE_VALUE else FINE
+        self._add_columns([-fine / self._scale] * len(fined), [{k: 1.0} for k in fined])
         self.add(
             Pattern(twins.slabs[k][-1], tuple(sorted(rules.slabs[twins.slabs[k][-1]].forced)))
             for k in range(m)

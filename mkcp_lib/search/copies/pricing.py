@@ -22,6 +22,7 @@ from mkcp_lib.search.yard import price_yard
 # Entries in the first table and, if its rounded weights find nothing, in the second. Larger tables
 # are exact more often, and cost time and memory in proportion.
 TABLE_ENTRIES, EXACT_ENTRIES = 1 << 20, 1 << 25
+ROUGH_ROUNDS = 10  # in a row; they are quick, but give no bound to stop at or to smooth towards
 # Patterns from one table: in all, for each slab, and that hold the same order. More save rounds,
 # and make each round's pricing and LP slower.
 MOST_PATTERNS, PATTERNS_A_SLAB, OVERLAP = 40, 3, 2
@@ -63,7 +64,7 @@ class CountDecomposition(Decomposition):
         start: Bound | None = None,
     ):
         super().__init__(master, pricer)
-        self.smoothing, self._start = smoothing, start
+        self.smoothing, self._start, self._rough_rounds = smoothing, start, 0
         twins, alike = master.twins, dict[object, list[list[int]]]()
         for members in twins.slabs:
             j = members[0]
@@ -91,11 +92,14 @@ class CountDecomposition(Decomposition):
 
         gain = gain[master.twins.last]
         problems = [(f, *f.knapsack(gain, duals.pair_prices), need) for f in self._families]
-        results = [self._from_table(*problem, self._entries(problem[0])) for problem in problems]
+        results = [self._from_table(*problem, TABLE_ENTRIES) for problem in problems]
         patterns = [pattern for found in results for pattern in found.patterns]
         rough = any(found.ceilings is None for found in results)
+        rough = rough and self._rough_rounds < ROUGH_ROUNDS
         if rough and best and any(master.improved_by(pattern, lp) for pattern in patterns):
+            self._rough_rounds += 1
             return best, patterns
+        self._rough_rounds = 0
 
         ceilings, rates = dict[int, int](), dict[int, float]()
         for problem, found in zip(problems, results):
@@ -131,16 +135,16 @@ class CountDecomposition(Decomposition):
         whole = tuple(map(round, multipliers.tolist()))
         return Duals(asked, whole, np.rint(pair_prices).astype(np.int64))
 
-    def _entries(self, family: Bundles) -> int:
-        """The family's share of the first tables, by its slabs; an eighth at least."""
+    def _share(self, family: Bundles, entries: int) -> int:
+        """The family's share of so many table entries, by its slabs; a sixteenth at least."""
         share = sum(map(len, family.slabs)) / len(self.master.twins.slab_set)
-        return int(TABLE_ENTRIES * max(share, 1 / 8))
+        return int(entries * max(share, 1 / 16))
 
     def _exactly(
         self, family: Bundles, items: Ints, knapsack: Knapsack, need: dict[int, float]
     ) -> Found:
         several = sum(map(len, family.slabs)) > 1  # or else one pattern is all that it needs
-        if several and cell_for(knapsack, max(family.rooms), EXACT_ENTRIES)[1]:
+        if several and cell_for(knapsack, max(family.rooms), self._share(family, EXACT_ENTRIES))[1]:
             return self._from_table(family, items, knapsack, need, EXACT_ENTRIES)
         self.pricer.work += OVERHEAD + len(items)
         fills = near_fills(knapsack, family.rooms, self.pricer.budget, 0)
@@ -155,7 +159,7 @@ class CountDecomposition(Decomposition):
         if not len(items):
             return Found([family.pattern(j, items) for j in slabs], [(0, 0.0)] * len(slabs))
         rooms = np.minimum(family.rooms, knapsack.weight.sum())
-        cell, exact = cell_for(knapsack, int(rooms.max()), entries)
+        cell, exact = cell_for(knapsack, int(rooms.max()), self._share(family, entries))
         table = Completions(knapsack, int(rooms.max()), cell, self.pricer.budget)
         self.pricer.work += OVERHEAD + 5 * len(items) + table.size // 1000
         best = table.best_from(rooms)
