@@ -97,8 +97,8 @@ class Twins:
         self.kinds, self.rules = kinds, rules
         slabs: dict[object, list[int]] = {}
         counted = dict.fromkeys(rules.open_slabs, 0)
-        for bit, members in enumerate({row.slabs: None for row in rules.rows}):
-            for j in members.intersection(counted):
+        for bit, in_row in enumerate(dict.fromkeys(row.slabs for row in rules.rows)):
+            for j in in_row.intersection(counted):
                 counted[j] |= 1 << bit
         for j, rows in counted.items():
             slabs.setdefault((kinds.slab[j], rules.slabs[j], rows), []).append(j)

@@ -180,7 +180,8 @@ class CountMaster(Master):
             solution = self._solution = self._highs.getSolution()
             value, level = self._highs.getObjectiveValue(), np.array(solution.col_value)
             self._dual[:-1] = np.array(solution.row_dual) / self._scale
-            self._basic = self._highs.getBasicVariables()[1].tolist()
+            _, basic = self._highs.getBasicVariables()  # type: ignore[attr-defined]
+            self._basic = basic.tolist()
         signs = [row.sign for row in self.rules.rows]
         self.multipliers = np.maximum(-self._dual[self._rows], 0) * signs
         (positive,) = np.nonzero(level > TINY)
