@@ -13,6 +13,7 @@ from mkcp_lib.search.diving import redive
 from mkcp_lib.search.exchange import exchange
 from mkcp_lib.search.first_fit import first_fit
 from mkcp_lib.search.group import Group
+from mkcp_lib.search.markets.closing import Closing
 from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
@@ -20,11 +21,17 @@ from mkcp_lib.search.relaxation import Relaxation
 from mkcp_lib.search.repair import merge
 from mkcp_lib.search.root import solve_root
 from mkcp_lib.search.split import split
-from mkcp_lib.search.tree import Search
+from mkcp_lib.search.tree import Node, Search
 from mkcp_lib.search.weight_bound import best_rate, weight_bound
 
-# Each task's share of a group's pricing work. Branching lowers the bound; the rest seek plans.
-SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1}
+# Each task's share of a group's pricing work. "branch" and "prove" lower the bound; the rest seek
+# plans. The last two are the market search's.
+SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1, "prove": 5, "build": 5}
+# The market search takes over a group whose gap is within so many steps of the objective's grid,
+# once the other tasks have had so many rounds, and so much work more, for each share. Sooner
+# delays their quick successes.
+NARROW, MARKET_WAIT, MARKET_WORK = 12, 8, 200_000
+SIDELINED = 15  # from then on their work counts so many times. Less keeps more of them in reserve
 # Branching has a head start of so many rounds, and so much work more; a tenth of it on plunging. A
 # longer one finishes more small trees undisturbed, and delays the plan that a large tree needs.
 HEAD_START_ROUNDS, HEAD_START_WORK = 10, 100_000
@@ -64,7 +71,7 @@ def _search(
 ) -> None:
     """Each turn goes to the task that has had the least work for the gap that it could close."""
     workers = [Worker(pricer, progress, group, lp) for group, lp in parts]
-    progress.forests.append([worker.search.root for worker in workers])
+    progress.forests.append(forest := [worker.root for worker in workers])
     progress.update()
     queue = [(w.priority(task), k, task) for k, w in enumerate(workers) for task in SHARES]
     heapify(queue)
@@ -73,11 +80,13 @@ def _search(
         priority, k, task = queue[0]
         worker = workers[k]
         worker.catch_up()
-        if worker.search.done:
+        if worker.done:
             heappop(queue)
             continue
         if priority == worker.priority(task):  # or else the gap has narrowed since it was queued
             worker.take_turn(task, rng)
+            forest[k] = worker.root
+            progress.update()
         heapreplace(queue, (worker.priority(task), k, task))
 
 
@@ -90,14 +99,32 @@ class Worker:
         one_round = group.pricer.size(group.rules)
         self.spent = dict.fromkeys(SHARES, float(HEAD_START_ROUNDS * one_round + HEAD_START_WORK))
         self.spent |= {"branch": one_round, "plunge": one_round + HEAD_START_WORK / 10}
+        wait = MARKET_WAIT * one_round + MARKET_WORK
+        self.spent |= {"prove": wait, "build": wait}
+        self.closing: Closing | None = None
         if group.pricer.kinds:  # exchange sees no counts, and dives are what finds plans
             self.spent = {"branch": 0.0, "plunge": 10_000.0, "redive": 10_000.0, "exchange": inf}
+            self.spent |= {"prove": inf, "build": inf}
         self._seen: list[Pattern] = []
         self._plan: list[Pattern] = []  # the group's part of the best plan, in its own indices
         self.catch_up()
 
+    @property
+    def root(self) -> Node:
+        """The tree that proves more: the first, or the market search's."""
+        roots = [self.search.root, *([self.closing.proof.root] if self.closing else [])]
+        return min(roots, key=lambda root: root.bound)
+
+    @property
+    def gap(self) -> int:
+        return self.root.bound - self.search.value
+
+    @property
+    def done(self) -> bool:
+        return self.gap <= 0 or self.search.done
+
     def priority(self, task: str) -> float:
-        return self.spent[task] / max(self.search.gap, 1)
+        return self.spent[task] / max(self.gap, 1)
 
     def catch_up(self) -> None:
         """Tell the tree of any change to the group's part of the best plan."""
@@ -108,17 +135,32 @@ class Worker:
 
     def take_turn(self, task: str, rng: Random) -> None:
         search, pricer = self.search, self.group.pricer
-        work, plan = pricer.work, self._plan
-        if task == "redive":
+        work, plan, dearness = pricer.work, self._plan, SIDELINED if self.closing else 1.0
+        if task in ("prove", "build"):
+            found, dearness = self._market_turn(task, rng)
+            plan = search.plan if search.offer(found) else plan
+        elif task == "redive":
             plan = redive(pricer, self._left_to_us(), search.lp, plan, rng)
         elif task == "exchange":
             plan = exchange(pricer, self._left_to_us(), search.lp.last.best.prices, plan, rng)
         elif search.step() if task == "branch" else search.plunge(rng):
             plan = search.plan
-        self.spent[task] += (1 + pricer.work - work) / SHARES[task]
+        self.spent[task] += dearness * (1 + pricer.work - work) / SHARES[task]
         if plan is not self._plan:
             merge(self.whole, self.progress, self.group.slabs, self.group.outward(plan))
-        self.progress.update()
+
+    def _market_turn(self, task: str, rng: Random) -> tuple[list[Pattern], float]:
+        pricer, search = self.group.pricer, self.search
+        if self.gap > NARROW * pricer.ticks.step:
+            self.spent[task] *= 1.2  # look again later
+            return [], 0.0
+        self.closing = self.closing or Closing(pricer, self.group.rules, search.lp, rng)
+        if task == "build":
+            return self.closing.build(search.value, self.root.bound)
+        if self.closing.proof.stuck:
+            self.spent[task] = inf
+            return [], 0.0
+        return self.closing.prove()
 
     def _left_to_us(self) -> SearchRules:
         """The group's rules, without the orders that other slabs hold in the best plan."""

@@ -1,0 +1,61 @@
+"""The market search on one group of slabs: a proof from above, and attempts at plans from below."""
+
+from collections import Counter
+from collections.abc import Iterator
+from random import Random
+
+from mkcp_lib.instance import Pattern
+from mkcp_lib.search.markets.building import Builder
+from mkcp_lib.search.markets.master import Tolls
+from mkcp_lib.search.markets.pricer import MarketPricer
+from mkcp_lib.search.markets.proof import Proof
+from mkcp_lib.search.markets.relaxation import NodeLP, solve_node
+from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.questions import SearchRules
+from mkcp_lib.search.relaxation import Relaxation
+
+ROOT_TOLERANCE = 0.003
+TARGETS = 3  # values tried for at once, from the bound down; the lowest is the easiest to reach
+# The widest beam in a first attempt at a target; each later one goes twice as wide. A narrower one
+# gives up sooner on an unlucky choice in an earlier market, and on a lucky one too.
+FIRST_WIDTH = 16
+
+
+class Closing:
+    """Both `prove` and `build` do a little work, and return a plan, which may be empty."""
+
+    def __init__(self, plain: SearchPricer, rules: SearchRules, lp: Relaxation, rng: Random):
+        self.pricer, self.rng = MarketPricer(plain), rng
+        start = NodeLP(rules, lp.last.best, {}, lp.columns, {})
+        free = Tolls.none(plain.instance.n_orders)
+        self.lp = solve_node(self.pricer, rules, start, free, ROOT_TOLERANCE)
+        self.proof = Proof(self.pricer, self.lp, rng)
+        self._attempts: dict[int, Iterator[list[Pattern] | None]] = {}
+        self._failures: Counter[int] = Counter()
+        self._turns: Counter[int] = Counter()
+
+    def prove(self) -> tuple[list[Pattern], float]:
+        """Also returns how much dearer than usual the work should count.
+
+        Each step that the bound has fallen makes it likelier that it can fall no further.
+        """
+        fallen = (self.lp.bound.units - self.proof.root.bound) // self.pricer.ticks.step
+        return self.proof.step(), 1 + 3 * fallen
+
+    def build(self, value: int, bound: int) -> tuple[list[Pattern], float]:
+        """Work on a target above `value`. One that has failed gets less and less of the work."""
+        step = self.pricer.ticks.step
+        targets = range(bound // step, value // step, -1)[:TARGETS]
+        target = min(targets, key=lambda t: (self._failures[t], self._turns[t], t))
+        failures = self._failures[target]
+        if target not in self._attempts:
+            builder = Builder(self.pricer, target, FIRST_WIDTH << failures, self.rng)
+            self._attempts[target] = builder.build(self.lp)
+        self._turns[target] += 1
+        try:
+            plan = next(self._attempts[target])
+        except StopIteration:
+            del self._attempts[target]
+            self._failures[target] += 1
+            plan = None
+        return plan or [], 1 + failures

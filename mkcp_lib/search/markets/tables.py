@@ -1,0 +1,125 @@
+"""One knapsack table for each colour, shared by all slabs and kept while its prices stand still."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mkcp_lib.instance import Instance, Ints
+
+NONE = -(2**61)  # the gain at a weight that no choice has; two of them still add up safely
+KEPT = 400  # tables, and frontiers. More save little, as prices seldom come back, and each is big
+BIG_CLASS = 24  # from this many orders, those without a price are worth a table of their own
+
+
+@dataclass
+class Table:
+    """The best gain at each exact weight, and for each order the weights at which it improved."""
+
+    gain: Ints
+    steps: tuple[tuple[int, int, bytes], ...] = ()
+    _choices: dict[int, list[int]] = field(default_factory=dict)
+
+    def extended(self, orders: Ints, weights: Ints, gains: Ints, top: int) -> Table:
+        reach, steps = len(self.gain), []
+        table = np.full(min(reach + weights.sum(), top + 1), NONE)
+        table[:reach] = self.gain
+        for i, weight, gain in zip(orders.tolist(), weights.tolist(), gains.tolist()):
+            reach += weight
+            without = table[weight:reach]
+            with_it = table[: len(without)] + gain
+            steps.append((i, weight, np.packbits(with_it > without).tobytes()))
+            np.maximum(without, with_it, out=without)
+        return Table(table, (*self.steps, *steps))
+
+    def scaled(self, factor: int) -> Table:
+        return Table(np.where(self.gain > NONE // 2, self.gain * factor, NONE), self.steps)
+
+    def choice(self, weight: int) -> list[int]:
+        """The orders behind the gain at this weight."""
+        if weight not in self._choices:
+            chosen, left = [], weight
+            for i, own, bits in reversed(self.steps):
+                rest = left - own
+                if 0 <= rest < 8 * len(bits) and bits[rest >> 3] & (128 >> (rest & 7)):
+                    chosen.append(i)
+                    left = rest
+            self._choices[weight] = chosen
+        return self._choices[weight]
+
+
+class Frontier(NamedTuple):
+    """A colour's undominated choices, in order of rising weight and gain."""
+
+    weight: Ints
+    gain: Ints
+    table: Table
+
+    @classmethod
+    def of(cls, table: Table, least: int, most: int) -> Frontier:
+        gain = table.gain[least : most + 1]
+        record = np.maximum.accumulate(gain)
+        rises = gain > NONE // 2
+        rises[1:] &= gain[1:] > record[:-1]
+        (index,) = np.nonzero(rises)
+        return cls(least + index, gain[index], table)
+
+    def within(self, room: int) -> Frontier:
+        n = self.weight.searchsorted(room, "right")
+        return Frontier(self.weight[:n], self.gain[:n], self.table)
+
+    def by_room(self, room: int) -> Ints:
+        """The best gain for each room from 0 up."""
+        edges = np.concatenate([[0], self.weight, [room + 1]])
+        return np.concatenate([[NONE], self.gain]).repeat(edges[1:] - edges[:-1])
+
+
+EMPTY = Table(np.zeros(1, np.int64))
+NOTHING = Frontier.of(EMPTY, 0, 0)
+
+
+class ColorTables:
+    """Frontiers for gains of `per_unit` x profit - price."""
+
+    def __init__(self, instance: Instance):
+        self.instance = instance
+        self._top = np.zeros(len(instance.color_names), np.int64)  # a colour's heaviest slab
+        for j in np.argsort(instance.capacity):
+            self._top[instance.color[instance.candidates[j]]] = instance.capacity[j]
+        self._lately_priced = np.zeros(instance.n_orders, bool)
+        self._table = lru_cache(KEPT)(self._new_table)
+        self._frontier = lru_cache(KEPT)(self._new_frontier)
+
+    def frontier(
+        self, orders: Ints, prices: Ints, per_unit: int, least: int, most: int
+    ) -> Frontier:
+        """The choices among these orders of one colour that weigh from `least` to `most`."""
+        asked, limits = prices[orders], (max(least, 0), max(most, -1))
+        if per_unit > 0 and not asked.any():  # the same choices are best at any positive scale
+            weight, gain, table = self._frontier(orders.tobytes(), asked.tobytes(), 1, *limits)
+            return Frontier(weight, gain * per_unit, table)
+        return self._frontier(orders.tobytes(), asked.tobytes(), per_unit, *limits)
+
+    def _new_frontier(
+        self, orders: bytes, prices: bytes, per_unit: int, least: int, most: int
+    ) -> Frontier:
+        return Frontier.of(self._table(orders, prices, per_unit), least, most)
+
+    def _new_table(self, order_bytes: bytes, price_bytes: bytes, per_unit: int) -> Table:
+        instance, start = self.instance, EMPTY
+        orders, prices = np.frombuffer(order_bytes, np.int64), np.frombuffer(price_bytes, np.int64)
+        top = self._top[instance.color[orders[:1]]].max(initial=0)
+        if len(orders) >= BIG_CLASS and per_unit > 0 and prices.any():
+            # An order lately priced stays out of the unpriced table, which so changes seldom.
+            priced = self._lately_priced[orders] | (prices != 0)
+            if priced.sum() > 1.5 * np.count_nonzero(prices) + 4:
+                priced = prices != 0
+            self._lately_priced[orders] = priced
+            unpriced = orders[~priced].tobytes(), prices[~priced].tobytes()
+            start = self._table(*unpriced, 1).scaled(per_unit)
+            orders, prices = orders[priced], prices[priced]
+        gains = per_unit * instance.profit_units[orders] - prices
+        return start.extended(orders, instance.weight[orders], gains, top)
