@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -32,6 +33,13 @@ def test_json_is_one_object(tmp_path):
         "plan.csv",
         "plan.png",
     ]
+
+
+def test_one_notice_goes_to_stderr():
+    result = run("solve", Path(__file__).parent / "cases" / "item-bin", "--json")
+    assert json.loads(result.stdout)["value"] == 20.5
+    assert result.stderr.count("Warning") == 1 and "'bin' as slab" in result.stderr
+    assert not run("solve", "toy").stderr
 
 
 def test_the_default_instance_says_that_it_is_synthetic():

@@ -156,6 +156,8 @@ def test_what_ships_is_silent():
         ({"orders": with_profits("qty", 1, "", 1)}, "blank quantity"),
         ({"orders": with_profits("Profit (EUR)", 9, 14, 6)}, "each slab costs its weight"),
         ({"slabs": "slab,weight,width\nS1,12,1\nS2,9.5,2"}, "only if both"),
+        ({"orders": with_profits("profit", "", "", "")}, "profit column is empty"),
+        ({"slabs": "slab,weight\n,(net)\nS1,１２\nS2,9.5"}, "read 'weight (net)'"),
         ({"allowed": "order,slab\nA,S1"}, "ignored the file 'allowed.csv'"),
     ],
 )
@@ -224,7 +226,7 @@ def test_what_cannot_be_honoured_is_refused(read, tables, cause):
 @pytest.mark.parametrize(
     "text",
     [
-        "item,bin\nA,S1\nA,S2\nB,S2",
+        "item,bin\nA,S1\nA,S2\nB,S2\n\nExported 2026-03-01",
         "order,slabs\nA,S1; S2\nB,S2",
         "order,slab,usable\nA,S1,TRUE\nA,S2,TRUE\nB,S1,FALSE\nB,S2,TRUE",
         "slab,order,allowed\nS1,A,1\nS2,A,1\nS1,B,0\nS2,B,1\nS2,C,0",
@@ -251,9 +253,29 @@ def test_a_cut_list_needs_no_names(read):
     assert instance.capacity.tolist() == [8, 8] and "ignored 'weight'" in notice
 
 
+def test_tuples_can_leave_a_column_to_its_default():
+    instance, notice = heard(from_tables, [("A", 4, None, None, 2)], [("S", 9, None, 3)])
+    assert (instance.profit.tolist(), instance.cost.tolist(), notice) == ([8] * 2, [9] * 3, "")
+
+
 def test_a_thousand_copies(read):
     instance, notice = read(with_profits("qty", '"1,000"', "2 pcs", 0))
     assert instance.n_orders == 1002 and "1,000 is read as 1000" in notice
+
+
+def test_a_table_away_from_the_corner(tmp_path):
+    book = openpyxl.Workbook()
+    for title, text in (("orders", with_profits("profit", 9, "#REF!", 6)), ("slabs", SLABS)):
+        sheet = book.create_sheet(title)
+        for r, line in enumerate(text.split(), 4):
+            for c, cell in enumerate(line.split(","), 3):
+                sheet.cell(r, c, cell)
+    book.save(path := tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="row 6: the profit of order 'B' is the error #REF!"):
+        load(path)
+    book["orders"]["F6"] = 14
+    book.save(path)
+    assert heard(load, path) == (PLAIN, "")
 
 
 def test_a_currency_in_a_cells_format_counts(tmp_path):

@@ -13,13 +13,13 @@ switch is on, so that it says no more than "these need the switch": x <= z, or s
 
 from __future__ import annotations
 
-from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
 from mkcp_lib.instance import Floats, InputError, Instance, Ints, Order, Slab
 from mkcp_lib.io.models.accounts import check_accounts, find_accounts
+from mkcp_lib.io.models.matrix import Matrix, varies, without_zeros
 from mkcp_lib.io.models.model import Flags, Model, refuse
 from mkcp_lib.io.models.origin import Origin
 from mkcp_lib.io.notice import note
@@ -28,82 +28,10 @@ from mkcp_lib.io.numbers import decimal, on_grid
 _NOISE = 1 + 1e-12  # of a sum of floats
 
 
-class _Matrix:
-    """The inequalities, each as: the positive entries <= size * switch. -1 stands for no switch."""
-
-    def __init__(self, model: Model):
-        rows, columns = self.rows, self.columns = model.row_names, model.column_names
-        below, above = model.row_lower > -np.inf, model.row_upper < np.inf
-        ranged = below & above & (model.row_lower != model.row_upper)
-        refuse(ranged, None, rows, "row {} has both a lower and an upper limit")
-        self.size = np.where(above, model.row_upper, -model.row_lower)
-        keep = (below != above)[model.row]
-        row, column = model.row[keep], model.column[keep]
-        value = np.where(above[row], 1, -1) * model.value[keep]
-        refuse((below != above) & (self.size < 0), None, rows, "row {} forbids the empty plan")
-
-        minus = value < 0
-        switches = np.bincount(row[minus], minlength=len(rows))
-        refuse(switches > 1, None, rows, "row {} has several negative coefficients")
-        refuse(
-            (switches > 0) & (self.size != 0),
-            None,
-            rows,
-            "row {} should have a right-hand side of 0",
-        )
-        self.switch = np.full(len(rows), -1)
-        self.switch[row[minus]], self.size[row[minus]] = column[minus], -value[minus]
-        is_switch = np.isin(np.arange(len(columns)), column[minus])
-        self.row, self.column, self.value = row[~minus], column[~minus], value[~minus]
-        # z <= 1 is only a bound, and z has a cost. y <= 1 may be the row of a slab with one colour.
-        bound = (
-            (self.count()[self.row] == 1)
-            & (switches[self.row] == 0)
-            & (self.value <= self.size[self.row])
-        )
-        counted = self.column[~bound | (model.objective[self.column] == 0)]
-        self.is_y = is_switch & np.isin(np.arange(len(columns)), counted)
-        self.is_z = is_switch & ~self.is_y
-        # The y of a colour that has no order on its slab switches nothing on.
-        idle = self.column[np.isin(self.row, self.row[self.is_y[self.column]])]
-        is_idle = np.isin(np.arange(len(columns)), idle) & ~is_switch & (model.objective == 0)
-        keep = ~(is_idle | self.is_z)[self.column]
-        self.row, self.column, self.value = self.row[keep], self.column[keep], self.value[keep]
-        self.is_x = np.isin(np.arange(len(columns)), self.column) & ~is_switch
-
-    def count(self) -> Ints:
-        return np.bincount(self.row, minlength=len(self.rows))
-
-    def best(self, columns: Ints, entries: Flags, *merits: Flags | Ints | Floats) -> Ints:
-        """For each of `columns`, its entry among `entries` whose row has most merit; else -1."""
-        among = np.flatnonzero(entries)
-        among = among[
-            np.lexsort([-self.row[among], *(x[self.row[among]] for x in reversed(merits))])
-        ]
-        found = np.full(len(self.columns), -1)
-        found[self.column[among]] = among  # the last one stays
-        return found[columns]
-
-    def needs(self, kind: Flags, what: str) -> Ints:
-        """For each column, the one switch of this kind that its rows have; else -1."""
-        switch = self.switch[self.row]
-        entries = np.append(kind, False)[switch]
-        column, switch = self.column[entries], switch[entries]
-        refuse(
-            _varies(switch, column),
-            column,
-            self.columns,
-            f"variable {{}} needs more than one {what}",
-        )
-        found = np.full(len(self.columns) + 1, -1)
-        found[column] = switch
-        return found
-
-
 def recover(model: Model, name: str) -> Instance:
     """The instance that `model` formulates, or an InputError that says why there is none."""
-    model = _without_zeros(model)
-    accounts, matrix = find_accounts(model), _Matrix(model)
+    model = without_zeros(model)
+    accounts, matrix = find_accounts(model), Matrix(model)
     rows, columns = model.row_names, model.column_names
     row, column, value, size = matrix.row, matrix.column, matrix.value, matrix.size
     binary = (model.lower == 0) & (model.upper == 1)
@@ -157,8 +85,8 @@ def recover(model: Model, name: str) -> Instance:
     z = np.maximum(needed[x], needed[y])
     astray = (
         (needed[y] >= 0) & (needed[y] != z)
-        | _varies(z, row[load])
-        | (_varies(row[load], z) & (z >= 0))
+        | varies(z, row[load])
+        | (varies(row[load], z) & (z >= 0))
     )
     refuse(
         astray, x, columns, "variable {} does not need the same z as exactly the others on its slab"
@@ -178,7 +106,7 @@ def recover(model: Model, name: str) -> Instance:
     )
     k = np.searchsorted(x, column[extra])
     over = value[extra] * size[row[load]][k] > value[load][k] * size[row[extra]] * _NOISE
-    limits = binds[row[extra]] & (over | _varies(slab[k], row[extra]))
+    limits = binds[row[extra]] & (over | varies(slab[k], row[extra]))
     refuse(limits & by_y[row[extra]], row[extra], rows, "row {} limits the orders of a colour")
     refuse(limits, row[extra], rows, "row {} does not say that an order is served at most once")
     keys = np.where(choice >= 0, row[choice], len(rows) + x)
@@ -186,8 +114,8 @@ def recover(model: Model, name: str) -> Instance:
     labels = rows + columns
     names = [labels[key] for key in keys.tolist()]
     for what, number in (("weight", value[load]), ("profit", gain[x])):
-        refuse(_varies(number, order), order, names, f"the {what} of order {{}} varies by slab")
-    twice = _varies(x, order * len(slab_rows) + slab)
+        refuse(varies(number, order), order, names, f"the {what} of order {{}} varies by slab")
+    twice = varies(x, order * len(slab_rows) + slab)
     refuse(twice, order, names, "order {} has two variables for one slab")
 
     max_colors, color = 2, np.zeros(len(names), np.int64)
@@ -197,7 +125,7 @@ def recover(model: Model, name: str) -> Instance:
         second = of_y & binds[row] & np.isin(column, y) & ~np.isin(np.arange(len(row)), entry)
         refuse(second, column, columns, "variable {} is in more than one colour row")
         max_colors, color = _color_limit(matrix, entry, y, slab), _components(len(names), order, y)
-        merged = _varies(y, color[order] * len(slab_rows) + slab)
+        merged = varies(y, color[order] * len(slab_rows) + slab)
         refuse(merged, order, names, "the slabs disagree about the colour of order {}")
     check_accounts(model, accounts, x, z, value[load] / size[row[load]])
 
@@ -219,33 +147,6 @@ def recover(model: Model, name: str) -> Instance:
 
 def _exact(numbers: Floats) -> list[Decimal]:
     return [decimal(repr(x + 0.0).removesuffix(".0"), "a coefficient") for x in numbers.tolist()]
-
-
-def _without_zeros(model: Model) -> Model:
-    """Set aside the variables that a bound or a row fixes at 0: a way to bar a pair."""
-    n = len(model.row_names)
-    plus, minus = (
-        np.bincount(model.row[x], minlength=n) > 0 for x in (model.value > 0, model.value < 0)
-    )
-    signed = np.bincount(model.row[model.lower[model.column] != 0], minlength=n) > 0
-    lower, upper = model.row_lower, model.row_upper
-    bars = ~signed & (
-        ((upper == 0) & (lower <= 0) & ~minus) | ((lower == 0) & (upper >= 0) & ~plus)
-    )
-    zero = (model.lower == 0) & (model.upper == 0)
-    zero[model.column[bars[model.row] & model.integer[model.column]]] = True
-    keep = ~zero[model.column]
-    empty = bars & (np.bincount(model.row[keep], minlength=n) == 0)
-    return replace(
-        model,
-        row_lower=np.where(empty, -np.inf, lower),
-        upper=np.where(zero, 1, model.upper),
-        integer=model.integer | zero,
-        objective=np.where(zero, 0, model.objective),
-        row=model.row[keep],
-        column=model.column[keep],
-        value=model.value[keep],
-    )
 
 
 def _sense(model: Model, is_x: Flags, is_z: Flags) -> bool:
@@ -271,16 +172,10 @@ def _group(order: Ints, slab: Ints, n_slabs: int) -> list[Ints]:
     return np.split(order[np.argsort(slab, kind="stable")], ends)[:-1]
 
 
-def _varies(values: Ints | Floats, groups: Ints) -> Flags:
-    """Where a value differs from the first one in its group."""
-    _, first, inverse = np.unique(groups, return_index=True, return_inverse=True)
-    return values != values[first][inverse]
-
-
-def _color_limit(matrix: _Matrix, entry: Ints, y: Ints, slab: Ints) -> int:
+def _color_limit(matrix: Matrix, entry: Ints, y: Ints, slab: Ints) -> int:
     """K, given each pair's y, that variable's entry in a colour row, and the pair's slab."""
     row, value = matrix.row[entry], matrix.value[entry]
-    astray = _varies(slab, row) | _varies(row, slab) | _varies(value, row)
+    astray = varies(slab, row) | varies(row, slab) | varies(value, row)
     refuse(astray, row, matrix.rows, "row {} does not count the colours of exactly one slab")
     limit = np.floor(matrix.size[row] / value + 1e-12)
     colors = np.bincount(slab[np.unique(y, return_index=True)[1]])[slab]

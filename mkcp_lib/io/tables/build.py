@@ -11,11 +11,9 @@ import numpy as np
 
 from mkcp_lib.instance import (
     MAX_ORDERS,
-    MAX_PAIRS,
     MAX_SLABS,
     InputError,
     Instance,
-    Ints,
     Order,
     Slab,
     check_size,
@@ -24,9 +22,10 @@ from mkcp_lib.io.files import blame
 from mkcp_lib.io.notice import note, noticing, some
 from mkcp_lib.io.numbers import denoised, on_grid
 from mkcp_lib.io.tables import cells
-from mkcp_lib.io.tables.compatibility import find, fitting, listed
-from mkcp_lib.io.tables.headings import ATTRIBUTES, LAYOUTS, heading
-from mkcp_lib.io.tables.items import NUMERIC, Items
+from mkcp_lib.io.tables.agreement import read_items
+from mkcp_lib.io.tables.compatibility import candidates_of_copies, listed
+from mkcp_lib.io.tables.headings import LAYOUTS, heading
+from mkcp_lib.io.tables.items import Items
 from mkcp_lib.io.tables.sheets import Sheet, Table, python_table
 
 
@@ -49,7 +48,7 @@ def from_tables(
 
 
 def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instance:
-    orders, slabs = _items(tables, name)
+    orders, slabs = read_items(tables, name)
     copies = [items.read("quantity", items.quantity) for items in (orders, slabs)]
     with blame(name):
         check_size("orders", sum(copies[0]), MAX_ORDERS)
@@ -59,7 +58,7 @@ def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instan
         if "compatibility" in tables
         else None
     )
-    fits = _candidates(orders, slabs, fits, copies, name)
+    fits = candidates_of_copies(orders, slabs, fits, copies, name)
     for items, counts in zip((orders, slabs), copies):
         if "" in items.distinct("quantity"):
             items.sheet.note("a blank quantity is read as 1")
@@ -88,114 +87,6 @@ def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instan
         instance = Instance(order_list, slab_list, fits, name=name, **settings)
     _note_surprises(instance, orders, slabs)
     return instance
-
-
-def _items(tables: Mapping[str, Table], name: str) -> tuple[Items, Items]:
-    """The two tables, once they agree on their columns, decimal marks and units."""
-    stock = Items("slab", Sheet(tables["slabs"], LAYOUTS["slabs"]))
-    if "compatibility" not in tables and not ATTRIBUTES.keys() & stock.cells.keys():
-        # Refuse too many pairs before the orders are read, allowing for totals among them.
-        n, m = tables["orders"].size, len(stock.numbers) - len(stock.doubtful)
-        m -= sum(cells.flag(x) is False for x in stock.cells.get("quantity", ()))
-        with blame(name):
-            check_size("order-slab pairs", n * m if (n - 100) * m > MAX_PAIRS else 0, MAX_PAIRS)
-    sheets = [Sheet(tables[kind], LAYOUTS[kind]) for kind in ("orders", "slabs")]
-    for one, other in (sheets, sheets[::-1]):  # a length is to be cut from a length
-        word, words = (
-            heading(one.header[one.columns["weight"]])[0],
-            [heading(str(x))[0] for x in other.header],
-        )
-        if word in ("length", "width", "volume", "area") and word in words:
-            other.columns["weight"] = words.index(word)
-            other.columns.pop(word, None)
-    for column in ATTRIBUTES:
-        if "compatibility" in tables or not all(column in sheet.columns for sheet in sheets):
-            for sheet in sheets:
-                if sheet.columns.pop(column, None) is not None and "compatibility" not in tables:
-                    sheet.note(f"the {column} decides what fits only if both tables give it")
-
-    orders, slabs = Items("order", sheets[0]), Items("slab", sheets[1])
-    proven = orders.marks or slabs.marks
-    orders.marks, slabs.marks = proven or {orders.usual}, slabs.marks or proven or {slabs.usual}
-    for items in (orders, slabs):
-        items.settle()
-    if not proven:
-        _note_thousands(orders, slabs)
-    for ours, theirs in (
-        ("profit", "cost"),
-        *((column, column) for column in ("weight", *ATTRIBUTES)),
-    ):
-        a, b = orders.unit(ours).partition("/")[0], slabs.unit(theirs).partition("/")[0]
-        if a and b and a != b:
-            raise InputError(
-                f"{slabs.sheet.place}: the {theirs} is in {b}, but the orders' {ours} is in {a}; "
-                "units are not converted, so give both in the same one"
-            )
-    return orders, slabs
-
-
-def _note_thousands(*both: Items) -> None:
-    """Nothing proves what 4.500 means. Say so, unless the delimiter and the other numbers agree."""
-    found = [m[0] for items in both for x in items.distinct("weight") if (m := cells.measure(x))]
-    whole = [int(text) for text in (x.removesuffix(".0") for x in found) if text.isdecimal()]
-    for items in both:
-        texts = [
-            m[0] for x in items.distinct(*NUMERIC) if isinstance(x, str) and (m := cells.measure(x))
-        ]
-        doubtful = sorted(filter(cells.AMBIGUOUS.fullmatch, texts))
-        mixed = whole and (max(whole) >= 100 or any(x[-1] == "0" for x in doubtful))
-        if doubtful and (mixed or items.sheet.table.delimiter not in (",", ";")):
-            items.sheet.note(
-                f"{doubtful[0]} is read as a decimal; if that is a thousands mark, remove the marks"
-            )
-
-
-def _candidates(
-    orders: Items, slabs: Items, fits: list[Ints] | None, copies: list[list[int]], name: str
-) -> list[Ints] | None:
-    """For each copy of a slab, the copies of orders that fit it. `fits` is by rows."""
-    if attributes := [c for c in ATTRIBUTES if c in orders.cells or c in slabs.cells]:
-        needs, offers = ([_attribute(items, c) for c in attributes] for items in (orders, slabs))
-        with blame(name):
-            fits = fitting(needs, offers)
-    if "slab" in orders.cells:
-        known = cells.lookup(slabs.names)
-        try:
-            ties = orders.read("slab", lambda x, _: find(x, "slab", known) if x != "" else [])
-        except InputError:
-            orders.sheet.note(
-                "its slab column ties no order to a slab: not all its names are slabs"
-            )
-            del orders.sheet.columns["slab"]
-        else:
-            orders.sheet.note("an order that names a slab may be cut only from that slab")
-            with blame(name):
-                check_size(
-                    "order-slab pairs", 0 if fits else len(ties) * len(slabs.names), MAX_PAIRS
-                )
-            every = fits or [np.arange(len(ties))] * len(slabs.names)
-            fits = [
-                x[[not ties[i] or j in ties[i] for i in x.tolist()]] for j, x in enumerate(every)
-            ]
-    counts = np.array(copies[0])
-    sizes = [counts.sum()] * len(slabs.names) if fits is None else [counts[x].sum() for x in fits]
-    with blame(name):
-        check_size("order-slab pairs", int(np.dot(sizes, copies[1])), MAX_PAIRS)
-    if fits is None:
-        return None
-    ends, candidates = counts.cumsum(), []
-    for rows, count in zip(fits, copies[1]):
-        n = counts[rows] * (count > 0)
-        candidates += [np.repeat(ends[rows] - n.cumsum(), n) + np.arange(n.sum())] * count
-    return candidates
-
-
-def _attribute(items: Items, column: str) -> list[Decimal]:
-    try:
-        return items.read(column, lambda cell, what: denoised(items.number(cell, what)))
-    except InputError as error:
-        hint = "; without numeric grades, use a compatibility table" * (column == "grade")
-        raise InputError(f"{error}{hint}") from None
 
 
 def _weights(items: Items) -> list[Decimal]:

@@ -20,6 +20,7 @@ _MEASURE = re.compile(
     r"([+-]?)([$€£¥₹]|[A-Z]{1,2}\$|[A-Z]{3}(?=\s)|)\s*"
     r"([+-]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?(?:[eE][+-]?\d+)?)(?:[.,]-)?\s*([^\d,].*|)"
 )
+_ASCII = {0x2212: 0x2D} | {k + 0xFEE0: k for k in range(0x21, 0x7F)}  # minus, and full width
 _YES = "yes y true t 1 x ok ja j oui si sí wahr ✓ ✔ allowed compatible"
 _NO = "no n false f 0 - – nein non falsch ✗ ✘ incompatible"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
@@ -70,7 +71,7 @@ def measure(cell: object) -> tuple[str, str] | None:
     if not isinstance(cell, str):
         real = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
         return (str(float(cell) if isinstance(cell, Fraction) else cell), "") if real else None
-    if len(cell) < 100 and (match := _MEASURE.fullmatch(cell.replace("\N{MINUS SIGN}", "-"))):
+    if len(cell) < 100 and (match := _MEASURE.fullmatch(cell.translate(_ASCII))):
         sign, before, digits, after = match.groups()
         if (found := unit(before + after)) is not None:
             return sign + digits, found

@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 
 from mkcp_lib.instance import MAX_PAIRS, InputError, Ints, check_size
+from mkcp_lib.io.files import blame
 from mkcp_lib.io.notice import some
+from mkcp_lib.io.numbers import denoised
 from mkcp_lib.io.tables import cells
-from mkcp_lib.io.tables.headings import LAYOUTS
+from mkcp_lib.io.tables.headings import ATTRIBUTES, LAYOUTS
+from mkcp_lib.io.tables.items import Items
 from mkcp_lib.io.tables.sheets import Sheet, Table
 
 _NEGATIVE = re.compile(
@@ -22,7 +25,55 @@ _NEGATIVE = re.compile(
 )
 
 
-def fitting(needs: list[list[Decimal]], offers: list[list[Decimal]]) -> list[Ints]:
+def candidates_of_copies(
+    orders: Items, slabs: Items, fits: list[Ints] | None, copies: list[list[int]], name: str
+) -> list[Ints] | None:
+    """For each copy of a slab, the copies of orders that fit it. `fits` is by rows."""
+    if attributes := [c for c in ATTRIBUTES if c in orders.cells or c in slabs.cells]:
+        needs, offers = ([_attribute(items, c) for c in attributes] for items in (orders, slabs))
+        with blame(name):
+            fits = _fitting(needs, offers)
+    if "slab" in orders.cells:
+        known = cells.lookup(slabs.names)
+        try:
+            ties = orders.read("slab", lambda x, _: _find(x, "slab", known) if x != "" else [])
+        except InputError:
+            orders.sheet.note(
+                "its slab column ties no order to a slab: not all its names are slabs"
+            )
+            del orders.sheet.columns["slab"]
+        else:
+            orders.sheet.note("an order that names a slab may be cut only from that slab")
+            with blame(name):
+                check_size(
+                    "order-slab pairs", 0 if fits else len(ties) * len(slabs.names), MAX_PAIRS
+                )
+            every = fits or [np.arange(len(ties))] * len(slabs.names)
+            fits = [
+                x[[not ties[i] or j in ties[i] for i in x.tolist()]] for j, x in enumerate(every)
+            ]
+    counts = np.array(copies[0])
+    sizes = [counts.sum()] * len(slabs.names) if fits is None else [counts[x].sum() for x in fits]
+    with blame(name):
+        check_size("order-slab pairs", int(np.dot(sizes, copies[1])), MAX_PAIRS)
+    if fits is None:
+        return None
+    ends, candidates = counts.cumsum(), []
+    for rows, count in zip(fits, copies[1]):
+        n = counts[rows] * (count > 0)
+        candidates += [np.repeat(ends[rows] - n.cumsum(), n) + np.arange(n.sum())] * count
+    return candidates
+
+
+def _attribute(items: Items, column: str) -> list[Decimal]:
+    try:
+        return items.read(column, lambda cell, what: denoised(items.number(cell, what)))
+    except InputError as error:
+        hint = "; without numeric grades, use a compatibility table" * (column == "grade")
+        raise InputError(f"{error}{hint}") from None
+
+
+def _fitting(needs: list[list[Decimal]], offers: list[list[Decimal]]) -> list[Ints]:
     """An order fits a slab that is at least as good, thick and wide. One list an attribute."""
     rank = {x: k for k, x in enumerate(sorted(set(chain(*needs, *offers))))}
     need, offer = (np.array([[rank[x] for x in xs] for xs in side]) for side in (needs, offers))
@@ -33,7 +84,7 @@ def fitting(needs: list[list[Decimal]], offers: list[list[Decimal]]) -> list[Int
     return candidates
 
 
-def find(cell: object, kind: str, known: dict[str, int]) -> list[int]:
+def _find(cell: object, kind: str, known: dict[str, int]) -> list[int]:
     """The positions of the name in a cell, or of the several names that it lists."""
     name = cells.name(cell, f"the {kind}")
     for names in ([name], re.split(r"\s*[,;|]\s*", name), name.split()):
@@ -50,8 +101,8 @@ def listed(table: Table, order_names: list[str], slab_names: list[str]) -> list[
     said = {answer: [array("i") for _ in slab_names] for answer in (True, False)}
     for number, order, slab, answer in _pairs(sheet) if is_pairs else _matrix(sheet, known):
         try:
-            orders = find(order, "order", known["order"])
-            for j in find(slab, "slab", known["slab"]):
+            orders = _find(order, "order", known["order"])
+            for j in _find(slab, "slab", known["slab"]):
                 said[answer][j].extend(orders)
         except InputError as error:
             raise InputError(f"{sheet.place}: row {number}: {error}") from None

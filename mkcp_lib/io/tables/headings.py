@@ -81,7 +81,7 @@ _MONEY = {"EUR": "eur euro euros €", "USD": "usd dollar dollars $ us$", "GBP":
 _MONEY |= {"kEUR": "keur k€", "kUSD": "kusd k$", "INR": "inr ₹", "JPY": "jpy ¥"}
 _CODES = "chf cny cad aud sek nok dkk kr pln zł czk brl r$"
 _MONEY |= {x.upper(): x for x in _CODES.split()}
-_EACH = {"": f"each ea pc pcs pieces unit units copy x {_ORDER} {_SLAB}"}
+_EACH = {"": f"each ea pc pcs pieces unit units copy x - {_ORDER} {_SLAB}"}
 _UNITS = {x: unit for unit, xs in (_MEASURES | _MONEY | _EACH).items() for x in xs.split()}
 
 

@@ -45,9 +45,10 @@ class Items:
             for column, k in sheet.columns.items():
                 repeats = k != at and type(row[k]) is str  # one copy of each saves memory
                 self.cells[column].append(shared.setdefault(row[k], row[k]) if repeats else row[k])
-        for column in set(self.cells) - {"weight"}:
+        for column in sorted(set(self.cells) - {"weight"}):
             if self.cells[column].count("") == len(self.numbers):
                 del self.cells[column]
+                sheet.note(f"the {column} column is empty, so it is ignored")
         # Spreadsheets switch to semicolons where the comma is the decimal mark.
         self.usual = "," if sheet.table.delimiter == ";" else "."
         self.marks = cells.decimal_marks(self.distinct(*NUMERIC), self.usual)

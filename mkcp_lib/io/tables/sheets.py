@@ -49,6 +49,7 @@ class Sheet:
             k, self.header = _find_header([cells for _, cells in top], layout, names)
             self.columns = find_columns(self.header, layout, strict=True)
         self.rows, self.first_width = chain(top[k + 1 :], rows), 0
+        self.names = names
         self.unheaded: set[int] = set()
         if data := [number for number, cells in top[:k] if any(map(measure, cells[1:]))]:
             self.note(f"skipped above the header: row {some(data)}")
@@ -67,6 +68,10 @@ class Sheet:
             count = 0
             for number, cells in self.rows:
                 if cells.count("") == (length := len(cells)):
+                    continue
+                alone = str(cells[0]) if self.names and cells.count("") == length - 1 else ""
+                if alone and alone not in self.names and re.search(r"[ :`]", alone.strip("' ")):
+                    self.note(f"skipped row {number}, as a remark: {some([alone])}")
                     continue
                 check_length(count := count + 1, self.layout.limit + _TITLE_ROWS)
                 self.first_width, fault = self.first_width or max(length, width), ""
@@ -123,7 +128,7 @@ def _find_header(
         above = rows[k - 1] if k and "weight" in layout.required else []
         if len(above) - above.count("") > 1 and any(row) and not any(map(measure, row)):
             pairs = list(zip_longest(map(str, above), map(str, row), fillvalue=""))
-            only_units = all(low == up or unit(low) is not None for up, low in pairs)
+            only_units = row[0] == "" or all(b == a or unit(b) is not None for a, b in pairs)
             options.append(([_joined(*pair) for pair in pairs], 0.5 * only_units))
         for header, bonus in options:
             columns = find_columns(header, layout)
@@ -146,9 +151,9 @@ def _find_header(
 def _joined(upper: str, lower: str) -> str:
     if not upper or lower in ("", upper):
         return upper or lower
-    if unit(lower) is not None and heading(lower)[0] in ("", "size"):
-        return f"{upper} ({lower.strip('()[]')})"
-    return lower if heading(lower)[0] else f"{upper} {lower}"
+    return (
+        lower if heading(lower)[0] and unit(lower) is None else f"{upper} ({lower.strip('()[]')})"
+    )
 
 
 def _csv_rows(text: TextIO, delimiter: str, strict: bool = True) -> Rows:
@@ -217,7 +222,8 @@ def _from_rows(table: Any, kind: str) -> tuple[list[Any], list[Any]]:
     if any(isinstance(row, Mapping) for row in rows):
         raise TypeError
     rows = list(map(_cells, rows))
-    header = _TUPLES[kind][: max([2, *map(len, rows)])]
+    given = {k for cells in rows for k, cell in enumerate(cells) if cell is not None}
+    header = [column if k < 2 or k in given else "" for k, column in enumerate(_TUPLES[kind])]
     return header, [cells + [""] * (len(header) - len(cells)) for cells in rows]
 
 
