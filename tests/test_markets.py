@@ -115,7 +115,7 @@ def test_the_market_search_against_brute_force(markets_first, monkeypatch, rich)
 
 
 def test_building_a_market_at_a_time():
-    """It is a heuristic: it may miss the optimum now and then, but never returns less than asked."""
+    """A heuristic may miss the optimum now and then, but must not return less than asked."""
     reached = 0
     for seed in range(20):
         instance = crowded(seed)

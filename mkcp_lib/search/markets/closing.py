@@ -19,10 +19,16 @@ TARGETS = 3  # values tried for at once, from the bound down; the lowest is the 
 # The widest beam in a first attempt at a target; each later one goes twice as wide. A narrower one
 # gives up sooner on an unlucky choice in an earlier market, and on a lucky one too.
 FIRST_WIDTH = 16
+# Work on a target within a step of the LP counts so many times, and so does work on the proof for
+# each step that it has gained: both are likely to be in vain. More delays them when they are not.
+TIGHT = 3
 
 
 class Closing:
-    """Both `prove` and `build` do a little work, and return a plan, which may be empty."""
+    """Both `prove` and `build` do a little work.
+
+    They return a plan, which may be empty, and how many times that work should count.
+    """
 
     def __init__(self, plain: SearchPricer, rules: SearchRules, lp: Relaxation, rng: Random):
         self.pricer, self.rng = MarketPricer(plain), rng
@@ -35,12 +41,9 @@ class Closing:
         self._turns: Counter[int] = Counter()
 
     def prove(self) -> tuple[list[Pattern], float]:
-        """Also returns how much dearer than usual the work should count.
-
-        Each step that the bound has fallen makes it likelier that it can fall no further.
-        """
+        """Branch at one node."""
         fallen = (self.lp.bound.units - self.proof.root.bound) // self.pricer.ticks.step
-        return self.proof.step(), 1 + 3 * fallen
+        return self.proof.step(), 1 + TIGHT * fallen
 
     def build(self, value: int, bound: int) -> tuple[list[Pattern], float]:
         """Work on a target above `value`. One that has failed gets less and less of the work."""
@@ -58,4 +61,4 @@ class Closing:
             del self._attempts[target]
             self._failures[target] += 1
             plan = None
-        return plan or [], 1 + failures
+        return plan or [], (1 + failures) * (TIGHT if self.lp.height - target < 1 else 1)

@@ -76,7 +76,9 @@ class StrongBrancher:
             self._scores[_kind(lp, question)].append(score**0.5 / scale)
             waited += 1
             if len(children) == 2 and (not best or score > best.score):
-                best, waited = Trial(question, children, falls, score), 0
+                # A question that has done well before needs less confirming.
+                reliable = len(self._scores[_kind(lp, question)]) > 1
+                best, waited = Trial(question, children, falls, score), (patience - 1) * reliable
             if best and _settled(best, room, scale, waited / patience):
                 break
         return best
