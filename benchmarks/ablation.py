@@ -44,6 +44,7 @@ DEVICES = {
     "subgradient": _replaced("root._subgradient", lambda pricer, progress, best, _: (best, [])),
     "parts": _replaced("parts._twins_worth_trying", lambda _: {}),
     "split": _replaced("schedule.split", lambda *_: []),
+    "markets": Device("schedule.Closing", "schedule.NARROW", -1),
 }
 
 
@@ -58,6 +59,7 @@ TRIALS = {
     "mkc": Trial(lambda _: load("mkc"), SEEDS[:1]),
     "like mkc, twice the size": Trial(partial(generate, "mkc", 2), SEEDS[:2]),
     "mkc7 to 0.01%": Trial(lambda _: load("mkc7"), SEEDS[:1], 1e-4),
+    "mkc7 to 0.001%": Trial(lambda _: load("mkc7"), SEEDS[:1], 1e-5, 15),
     "mkc7": Trial(lambda _: load("mkc7"), SEEDS[:1], limit=15),
     "like mkc7, to 0.01%": Trial(partial(generate, "mkc7", 1), SEEDS[:2], 1e-4),
     "multiple knapsack": Trial(multiple_knapsack, SEEDS[:3]),
@@ -65,18 +67,18 @@ TRIALS = {
 }
 
 
-def measure() -> Iterator[Run]:
+def measure(name: str) -> Iterator[Run]:
     """A solve that never reaches a device would repeat itself without it, and is not run again."""
-    for name, trial in TRIALS.items():
-        for seed in trial.seeds:
-            instance, used = trial.make(seed), set[str]()
-            spies = {d.function: _spy(d.function, key, used) for key, d in DEVICES.items()}
-            baseline = {"name": name, "seed": seed} | solved(instance, trial, spies)
-            yield baseline | {"off": EVERYTHING, "ran": True}
-            for key, device in DEVICES.items():
-                off = {device.target: device.stand_in}
-                outcome = solved(instance, trial, off) if key in used else {}
-                yield baseline | outcome | {"off": key, "ran": key in used}
+    trial = TRIALS[name]
+    for seed in trial.seeds:
+        instance, used = trial.make(seed), set[str]()
+        spies = {d.function: _spy(d.function, key, used) for key, d in DEVICES.items()}
+        baseline = {"name": name, "seed": seed} | solved(instance, trial, spies)
+        yield baseline | {"off": EVERYTHING, "ran": True}
+        for key, device in DEVICES.items():
+            off = {device.target: device.stand_in}
+            outcome = solved(instance, trial, off) if key in used else {}
+            yield baseline | outcome | {"off": key, "ran": key in used}
 
 
 def solved(instance: Instance, trial: Trial, replacements: dict[str, Any]) -> Run:

@@ -59,9 +59,11 @@ def measure_speed(data: Data, setup: Data, repeats: int, folder: Path) -> None:
         print(key, *(f"{quantity}={x:.3g}" for quantity, x in sample.items()), flush=True)
 
 
-def measure_runs(data: Data, setup: Data, key: str, runs: Iterable[peers.Run]) -> None:
-    """Replace one table's runs, once they are all in."""
-    fresh = []
+def measure_runs(
+    data: Data, setup: Data, key: str, runs: Iterable[peers.Run], kept: Iterable[peers.Run] = ()
+) -> None:
+    """Replace one table's runs, except those to be kept, once they are all in."""
+    fresh = list(kept)
     for run in runs:
         fresh.append(run)
         print(key, *run.values(), flush=True)
@@ -108,12 +110,20 @@ def render() -> None:
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="The folder of the packing sets.  [default: $MKCP_DATA_DIR/packing]",
 )
+@click.option(
+    "--trial",
+    "trials",
+    type=click.Choice(list(ablation.TRIALS)),
+    multiple=True,
+    help="Measure only this row of the ablation.",
+)
 @click.option("--install-peers", is_flag=True, help="Install SCIP, CP-SAT and GCG, and stop.")
 def main(
     time_limit: float | None,
     repeats: int,
     only: str | None,
     packing: Path | None,
+    trials: tuple[str, ...],
     install_peers: bool,
 ) -> None:
     if install_peers:
@@ -149,7 +159,9 @@ def main(
             sizes = (alone.measure("size", name, s) for name, (_, s) in alone.SIZES.items())
             measure_runs(data, setup, "sizes", sizes)
         if "ablation" in parts:
-            measure_runs(data, setup, "ablation", ablation.measure())
+            for name in trials or ablation.TRIALS:
+                others = [run for run in data.get("ablation", []) if run["name"] != name]
+                measure_runs(data, setup, "ablation", ablation.measure(name), others)
     except InputError as error:
         raise click.UsageError(str(error)) from None
     finally:

@@ -8,7 +8,7 @@ from typing import Any
 
 import proofs
 import verdicts
-from ablation import EVERYTHING
+from ablation import DEVICES, EVERYTHING, TRIALS
 from instances import FAMILIES, NAMES, SEEDS
 from peers import SOLVERS, Run, deadline
 
@@ -194,14 +194,19 @@ def devices(data: Data) -> str:
     cells: dict[str, dict[str, list[Run]]] = {}
     for run in runs:
         cells.setdefault(run["name"], {}).setdefault(run["off"], []).append(run)
-    rows = []
-    for name, by_device in cells.items():
-        texts = {off: "<br>".join(map(_trial, some)) for off, some in by_device.items()}
-        unused = [off for off, some in by_device.items() if not any(run["ran"] for run in some)]
-        rows.append([name, *("–" if off in unused else text for off, text in texts.items())])
-    switched = dict.fromkeys(run["off"] for run in runs)
-    header = ["Instances", *("All on" if off == EVERYTHING else f"No {off}" for off in switched)]
+    rows = [
+        [name, *(_trials(cells[name].get(off, [])) for off in (EVERYTHING, *DEVICES))]
+        for name in TRIALS
+        if name in cells
+    ]
+    header = ["Instances", "All on", *(f"No {device}" for device in DEVICES)]
     return f"{_table(header, rows)}\n\n{_setup('Measured', data['setups']['ablation'])}"
+
+
+def _trials(runs: list[Run]) -> str:
+    if not runs:
+        return "not run"
+    return "<br>".join(_trial(run) if run["ran"] else "–" for run in runs)
 
 
 def _trial(run: Run) -> str:

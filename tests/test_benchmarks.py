@@ -2,6 +2,7 @@ import subprocess
 import sys
 from math import inf
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from click.testing import CliRunner
@@ -10,8 +11,10 @@ import mkcp_lib
 from mkcp_lib.io import write_instance
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "benchmarks"))
+import ablation  # noqa: E402
 import instances  # noqa: E402
 import peers  # noqa: E402
+import proofs  # noqa: E402
 import run as benchmark  # noqa: E402
 import speed  # noqa: E402
 import tables  # noqa: E402
@@ -44,6 +47,9 @@ def test_the_stored_measurements_are_complete_and_consistent():
     assert len(data["peers"]) == len(instances.NAMES) * len(peers.SOLVERS)
     assert all(len(run["trace"]) < 40 for run in data["peers"])
     assert verdicts.contradictions(data["peers"]) == []
+    assert [len(data[key]) for key in tables.PROOFS] == [3, 36, 15]
+    assert verdicts.wrong_answers([run for key in tables.PROOFS for run in data[key]]) == []
+    assert {run["name"] for run in data["ablation"]} <= set(ablation.TRIALS)
 
 
 @pytest.mark.parametrize("solver", ["mkcp", "HiGHS"])
@@ -121,6 +127,50 @@ def test_a_target_is_judged_by_its_median(ratios, limit, word):
     assert word in verdicts.verdict(verdicts.TARGETS["mkc7_gap"], samples, limit)
 
 
+def test_a_proof_is_checked_and_held_against_the_known_optimum(monkeypatch):
+    run = proofs.prove("toy", mkcp_lib.load("toy"))
+    assert (run["status"], run["value"], run["bound"]) == ("optimal", 37, 37)
+    assert not verdicts.wrong_answers([run | {"optimum": 37}])
+    assert len(verdicts.wrong_answers([run | {"optimum": 36}, run | {"optimum": 38}])) == 2
+
+    result = mkcp_lib.solve(mkcp_lib.load("toy"))
+    result.certificate["bound"] = 36
+    monkeypatch.setattr(proofs, "solve", lambda *_: result)
+    assert verdicts.wrong_answers([proofs.prove("toy", result.instance)])
+
+
+@pytest.mark.parametrize(
+    ("table", "key", "change"),
+    [
+        (tables.cut_lists, "cut_lists", {"seconds": 2.1}),
+        (tables.seeds, "families", {"status": "time_limit"}),
+        (tables.packing, "packing", {"early_value": 0}),
+        (tables.checks, "packing", {"check_seconds": 1.1}),
+        (tables.sizes, "sizes", {"seconds": 2.6}),
+        (tables.sizes, "sizes", {"value": 0}),
+    ],
+)
+def test_one_bad_run_is_shown_as_a_miss(table, key, change):
+    good = {"name": "x", "set": "y", "status": "optimal", "seconds": 0.5, "check_seconds": 0.9}
+    good |= dict.fromkeys(["optimum", "value", "bound", "early_value", "first_fit"], 9)
+    good |= dict.fromkeys(
+        ["orders", "slabs", "pairs", "gigabytes", "published_seconds", "limit"], 2
+    )
+    setup = dict.fromkeys(["date", "command", "hardware", "software"], "")
+    data = {"setups": {key: setup}, key: [dict(good) for _ in range(36)]}
+    assert "missed" not in table(data)
+    data[key][0] |= change
+    assert table(data).count("missed") == 1
+
+
+def test_each_device_can_be_switched_off():
+    toy, trial = mkcp_lib.load("toy"), ablation.TRIALS["mkc"]
+    for device in ablation.DEVICES.values():
+        assert callable(resolve_name(f"mkcp_lib.search.{device.function}"))
+        run = ablation.solved(toy, trial, {device.target: device.stand_in})
+        assert (run["value"], run["bound"]) == (37, 37)
+
+
 def test_the_yardstick_solves_an_lp(toy):
     assert 0 < speed.natural_lp_seconds(toy) < inf
 
@@ -135,9 +185,9 @@ def test_repeating_our_rows_keeps_everything_else(tmp_path, monkeypatch):
     monkeypatch.setattr(peers, "run", lambda solver, *_: outcome(solver, 1, 1e4))
     before = benchmark.load()
 
-    other_limit = ["--only", "ours", "--time-limit", str(before["time_limit"] + 1)]
+    other_limit = ["--only", "race", "--time-limit", str(before["time_limit"] + 1)]
     assert CliRunner().invoke(benchmark.main, other_limit).exit_code == 2
-    assert CliRunner().invoke(benchmark.main, ["--only", "ours"]).exit_code == 0
+    assert CliRunner().invoke(benchmark.main, ["--only", "race"]).exit_code == 0
 
     after = benchmark.load()
     assert after["speed"] == before["speed"]

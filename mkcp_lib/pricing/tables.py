@@ -53,7 +53,8 @@ class Tables:
 
     def choice(self, table: Table, room: int) -> list[int]:
         self.budget.check()
-        chosen, trail = [], table[1]
+        chosen: list[int] = []
+        trail = table[1]
         while trail:
             room, trail = self._step_back(trail, room, chosen)
         return chosen

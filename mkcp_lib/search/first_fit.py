@@ -24,7 +24,7 @@ def first_fit(instance: Instance, budget: Budget) -> list[Pattern]:
     if weight[free].sum() > capacity.sum():
         heavier = 1 + 1e-10 * weight / weight.max()  # breaks ties
         rankings = [_Ranking(profit / weight * heavier, free), _Ranking(profit, free)]
-    choice = list(map(len, instance.candidates))
+    choice = np.array(list(map(len, instance.candidates)), np.int64)
     plan: list[Pattern] = []
     served = 0
     for j in np.lexsort((instance.cost_units, -capacity, choice)).tolist():

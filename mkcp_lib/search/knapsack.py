@@ -192,7 +192,8 @@ class MeetingTables(Tables):
         return total.item(best), least + best
 
     def choice(self, table: Table, room: int) -> list[int]:
-        chosen, trail = [], table[1]
+        chosen: list[int] = []
+        trail = table[1]
         while trail:
             if isinstance(trail[0], bytes):
                 room, trail = self._step_back(trail, room, chosen)

@@ -47,7 +47,8 @@ def branch_and_price(progress: Progress, rng: Random) -> None:
     lp = solve_root(pricer, progress)
     search_by_color(pricer, progress, lp, rng)
     # The groups' plans may want the same orders, so their trees can end with a gap left.
-    allowance, before = int(LOOSE_SPLIT * (progress.bound - progress.value)), []
+    allowance = int(LOOSE_SPLIT * (progress.bound - progress.value))
+    before: list[list[int]] = []
     for loss in dict.fromkeys([allowance, 0]):
         if not (groups := split(pricer, lp, progress.gap / 4, loss)):
             break

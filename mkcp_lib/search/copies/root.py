@@ -10,6 +10,7 @@ from mkcp_lib.search.pricer import SearchPricer, completed
 from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import COUNT_SMOOTHING, Relaxation, relax
+from mkcp_lib.search.weight_bound import best_rate
 
 # The LP is solved to this share of what rounding takes off its bound. Less gives the first dive
 # better prices, and takes more rounds.
@@ -60,15 +61,5 @@ def _prices_for_least_slack(instance: Instance) -> Floats:
 
 
 def prices_by_weight(instance: Instance) -> Floats:
-    """The duals if weight could be poured from slab to slab: profit less one rate for weight.
-
-    The rate is where the orders that can pay it stop outweighing the slabs that it pays for.
-    """
-    usable = instance.capacity > 0
-    bids = instance.profit / instance.weight
-    rates = np.append(bids, instance.cost[usable] / instance.capacity[usable])
-    rising = rates.argsort(kind="stable")
-    # As the rate rises, orders drop out and slabs come in: either way, less weight is unplaced.
-    placed = np.append(instance.weight, instance.capacity[usable])[rising].cumsum()
-    rate = max(rates[rising[placed.searchsorted(instance.weight.sum())]], 0)
-    return np.maximum(instance.profit - rate * instance.weight, 0)
+    """The duals if weight could be poured from slab to slab: profit less one rate for weight."""
+    return np.maximum(instance.profit - best_rate(instance) * instance.weight, 0)
