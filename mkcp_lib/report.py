@@ -191,7 +191,8 @@ def _mkc7_readings() -> Iterator[Line]:
     for reading in dict.fromkeys(run["reading"] for run in stored):
         for key in ("plan", "bound"):
             values = sorted(run[key] for run in stored if run["reading"] == reading)
-            claim, span = f"{reading}: {key}, {len(values)} runs", f"{values[0]} to {values[-1]}"
+            claim = f"{reading}: {key}, {len(values)} runs"
+            span = values[0] if values[0] == values[-1] else f"{values[0]} to {values[-1]}"
             yield claim, paper[key], span, REPRODUCED if paper[key] in values else NOT_REPRODUCED
 
 
