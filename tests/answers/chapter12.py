@@ -61,7 +61,10 @@ def compact(profit, size, capacity, whole=0):
 
 
 RIGHT = {
-    "12.2": [best_jobs, edited(best_jobs, "max(sets,", "max(map(np.int64, sets[::-1]),")],
+    "12.2": [
+        lambda *case: np.array(best_jobs(*case), float),
+        edited(best_jobs, "max(sets,", "max(map(np.int64, sets[::-1]),"),
+    ],
     "12.3": [bound, dearest_prices],
 }
 WRONG = {

@@ -39,6 +39,18 @@ def greedy(widths, demand, roll, most_pieces, prices):
     return cut
 
 
+def by_width_alone(widths, demand, roll, most_pieces, prices):
+    best = {0: (0, ())}
+    for width, wanted, price in zip(widths, demand, prices):
+        grown = {}
+        for (used, (worth, cut)), a in product(best.items(), range(wanted + 1)):
+            state, option = used + a * width, (worth + a * price, (*cut, a))
+            if state <= roll and sum(cut) + a <= most_pieces:
+                grown[state] = max(grown.get(state, option), option)
+        best = grown
+    return max(best.values())[1]
+
+
 RIGHT = {
     "13.2": [farley, farley_by_table],
     "13.3": [fussy, edited(fussy, "max(cuts,", "max(cuts[::-1],"), fussy_by_solver],
@@ -83,6 +95,8 @@ WRONG = {
         "a width may repeat": (edited(fussy, "range(d + 1)", "range(2)"), "worth more"),
         "negative prices": (edited(fussy, "prices @ a", "abs(prices) @ a"), "worth more"),
         "may be empty": (edited(fussy, "max(cuts,", "max(cuts[1:],"), "worth more"),
+        "pieces are a resource": (by_width_alone, "worth more"),
+        "many pieces": (edited(fussy, "<= most_pieces", "<= min(most_pieces, 6)"), "worth more"),
         "the best": (greedy, "worth more"),
         "whole counts": (edited(fussy_by_solver, "integrality=1", "integrality=0"), "Counts are"),
         "a count for each width": (lambda *case: [a for a in fussy(*case) if a], "each width"),

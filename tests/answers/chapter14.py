@@ -60,7 +60,10 @@ def broken(*changes, hint="lower one"):
     return edited(by_labels, *changes), hint
 
 
-RIGHT = {"14.2": [home_time, home_time_backwards], "14.3": [every_order, by_labels]}
+RIGHT = {
+    "14.2": [home_time, home_time_backwards],
+    "14.3": [every_order, lambda *case: [float(i) for i in by_labels(*case)]],
+}
 WRONG = {
     "14.2": {
         "waiting": (edited(home_time, "max(time, windows[b][0])", "time"), "another time|closes"),

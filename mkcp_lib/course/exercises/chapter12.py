@@ -1,13 +1,12 @@
 """Chapter 12: the recipe, applied to generalised assignment."""
 
 from itertools import product
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mkcp_lib.course.cases import Case
-from mkcp_lib.course.judging import Ask, close, expect
+from mkcp_lib.course.judging import Ask, close, expect, is_number
 from mkcp_lib.instance import Ints
 
 
@@ -39,8 +38,9 @@ def subproblem(case: Case, ask: Ask) -> None:
     prices = np.array([case.rng.randint(0, 64) / 4 * case.rng.randint(0, 1) for _ in range(n)])
     for j in range(len(capacity)):
         jobs = list(ask(profit=profit, size=size, capacity=capacity, machine=j, prices=prices))
-        numbers = all(isinstance(i, Integral) and not isinstance(i, bool) for i in jobs)
-        expect(numbers and set(jobs) <= set(range(n)), "Return a list of job numbers, from 0.")
+        numbers = all(is_number(i) and not isinstance(i, bool) and i in range(n) for i in jobs)
+        expect(numbers, "Return a list of job numbers, from 0.")
+        jobs = [int(i) for i in jobs]
         expect(len(set(jobs)) == len(jobs), "List each chosen job's number once, and no more.")
         load, gain = size[j, jobs].sum(), profit[j] - prices
         expect(load <= capacity[j], f"They take up {load}, more than this machine's capacity.")

@@ -6,7 +6,7 @@ import numpy as np
 
 from mkcp_lib.course.cases import Case
 from mkcp_lib.course.judging import Ask, close, expect, expect_number
-from mkcp_lib.instance import Ints
+from mkcp_lib.instance import Floats, Ints
 
 Counts = tuple[int, ...]
 
@@ -44,8 +44,16 @@ def farley(case: Case, ask: Ask) -> None:
 
 def fussy_pricer(case: Case, ask: Ask) -> None:
     widths, demand, roll = order_book(case)
-    most = case.rng.randint(1, 5)
     prices = np.array([case.rng.randint(-4, 16) for _ in widths]) / 16
+    try_cut(ask, widths, demand, roll, case.rng.randint(1, 5), prices)
+    if len(widths) == 3:  # two cases that chance hardly ever makes
+        # 2 + 2 is worth more than 4 and as wide, but leaves no piece for the 7.
+        widths, demand, worth = zip(*case.rng.sample([(2, 2, 4), (4, 1, 6), (7, 1, 12)], 3))
+        try_cut(ask, widths, demand, 11, 2, np.array(worth) / 16)
+        try_cut(ask, (3, 2, 4), (3, 4, 2), 24, case.rng.randint(5, 8), abs(prices) + 0.25)
+
+
+def try_cut(ask: Ask, widths: Counts, demand: Counts, roll: int, most: int, prices: Floats) -> None:
     cut = np.array(ask(widths=widths, demand=demand, roll=roll, most_pieces=most, prices=prices))
     expect(cut.shape == prices.shape, "Return one count for each width, zeros included.")
     counts = np.round(cut.astype(float))

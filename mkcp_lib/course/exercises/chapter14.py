@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from math import inf
-from numbers import Integral
 from random import Random
 from typing import NamedTuple
 
 from mkcp_lib.course.cases import Case
-from mkcp_lib.course.judging import Ask, close, expect
+from mkcp_lib.course.judging import Ask, close, expect, is_number
 
 Route = tuple[int, ...]
 Distances = list[list[int]]
@@ -118,21 +117,22 @@ def timed_pricer(case: Case, ask: Ask) -> None:
         networks += [trap(case.rng, heavier=1, later=0), trap(case.rng, heavier=0, later=1)]
     for network in networks:
         if routes := list(network.routes()):
-            route = tuple(ask(**network._asdict()))
-            expect_route(network, route)
+            route = allowed_route(network, tuple(ask(**network._asdict())))
             ours = network.reduced_cost(route)
             hint = f"Its reduced cost is {ours:g}. Another route is allowed, and has a lower one."
             expect(close(ours, min(map(network.reduced_cost, routes))), hint)
 
 
-def expect_route(network: Network, route: Route) -> None:
-    known = all(isinstance(i, Integral) and 0 <= i < len(network.demand) for i in route)
+def allowed_route(network: Network, route: Route) -> Route:
+    known = all(is_number(i) and i in range(len(network.demand)) for i in route)
     expect(known and route[:1] == route[-1:] == (0,), "Return just the nodes, from 0 back to 0.")
+    route = tuple(map(int, route))
     stops, load = route[1:-1], network.load(route)
     expect(stops, "A route visits at least one customer, even at a positive reduced cost.")
     expect(len({0, *stops}) == len(stops) + 1, "The route repeats a node on its way.")
     expect(load <= network.capacity, f"The route's load is {load}, more than the capacity.")
     expect(not network.late(route), f"On that route {network.late(route)}.")
+    return route
 
 
 def survivors() -> float:
