@@ -9,6 +9,7 @@ import pytest
 from oracles import optimum, seeded, subsets
 
 from mkcp_lib import CheckError, Instance, Order, Pattern, Slab, Solution, solve
+from mkcp_lib.budget import Budget
 from mkcp_lib.rules import Branch
 from mkcp_lib.search import schedule
 from mkcp_lib.search.certificate import _leaf, _question
@@ -19,8 +20,10 @@ from mkcp_lib.search.markets.master import Tolls
 from mkcp_lib.search.markets.pricer import NO_PATTERN, MarketPricer
 from mkcp_lib.search.markets.relaxation import NodeLP, solve_node
 from mkcp_lib.search.pricer import SearchPricer
+from mkcp_lib.search.progress import Progress
 from mkcp_lib.search.questions import Load, SearchRules, Total
 from mkcp_lib.search.relaxation import relax
+from mkcp_lib.search.repair import restore
 from mkcp_lib.verifier import check
 
 
@@ -228,3 +231,12 @@ def test_proofs_by_hand():
 def test_forgeries(question, yes, no, cause):
     with pytest.raises(CheckError, match=cause):
         check(Solution(THREE), claim(2, question, yes, no))
+
+
+def test_a_robbed_slab_wins_its_order_back():
+    orders = [Order("a", 5, "c"), Order("b", 5, "c"), Order("small", 4, "c")]
+    instance = Instance(orders, [Slab("choosy", 5), Slab("easy", 5)], [[0, 2], [0, 1]])
+    progress = Progress(instance, Budget(), -1, lambda _: None)
+    progress.update([Pattern(0, (2,)), Pattern(1, (0,))])
+    restore(SearchPricer(instance), progress, [Pattern(0, (0,))])
+    assert Solution(instance, progress.plan).value == progress.value == optimum(instance)

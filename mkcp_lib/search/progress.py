@@ -92,10 +92,10 @@ class Progress:
         if now.gap <= self.gap:
             raise GoodEnough
 
-    def amend(self, slabs: list[int], patterns: list[Pattern]) -> bool:
-        """Put these patterns on these slabs, if that is no worse. No other may hold the orders."""
+    def amend(self, slabs: list[int], patterns: list[Pattern], least: int = 0) -> bool:
+        """Put these patterns on these slabs, if that gains `least`. No other may hold the orders."""
         old = self.patterns_on(slabs)
-        if (gained := worth(self.instance, patterns) - worth(self.instance, old)) >= 0:
+        if (gained := worth(self.instance, patterns) - worth(self.instance, old)) >= least:
             # One call, so that Ctrl-C cannot leave half a change.
             self._patterns.update(
                 {j: Pattern(j, ()) for j in slabs} | {p.slab: p for p in patterns}
@@ -105,7 +105,7 @@ class Progress:
             self.holder[[i for _, orders in old for i in orders]] = NOBODY
             for j, orders in patterns:
                 self.holder[list(orders)] = j
-        return gained >= 0
+        return gained >= least
 
     def _affordable(self, bound: Bound) -> bool:
         """Whether the time left is enough to write this bound's prices down, with some to spare."""

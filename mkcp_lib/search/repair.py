@@ -4,10 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from mkcp_lib.heuristics import worth
 from mkcp_lib.instance import Pattern
 from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
+
+RIVALS = 12  # tried for one slab; each costs two knapsacks, and may be the one that can give way
 
 
 def merge(pricer: SearchPricer, progress: Progress, slabs: list[int], new: list[Pattern]) -> None:
@@ -20,16 +23,28 @@ def merge(pricer: SearchPricer, progress: Progress, slabs: list[int], new: list[
         refill(pricer, progress, [pattern.slab for pattern in new if holders[pattern]], slabs, kept)
 
 
+def restore(pricer: SearchPricer, progress: Progress, wanted: list[Pattern]) -> None:
+    """Win back value on slabs that hold less than these patterns: alone, or from one rival."""
+    instance = pricer.instance
+    for pattern in wanted:
+        j, holders = pattern.slab, progress.holder[instance.candidates[pattern.slab]]
+        for rival in [j, *sorted(set(holders.tolist()) - {NOBODY, j})[:RIVALS]]:
+            if worth(instance, progress.patterns_on([j])) >= instance.units(pattern):
+                break
+            refill(pricer, progress, list(dict.fromkeys([j, rival])), least=1)
+
+
 def refill(
     pricer: SearchPricer,
     progress: Progress,
     slabs: list[int],
     others: Iterable[int] = (),
     fixed: Iterable[Pattern] = (),
+    least: int = 0,
 ) -> bool:
     """Offer the plan the best pattern for each slab in turn, beside `fixed` ones on `others`.
 
-    True if the plan took them.
+    True if the plan took them, which it does if they gain at least `least`.
     """
     instance, patterns, emptied = pricer.instance, list(fixed), sorted({*slabs, *others})
     if slabs:
@@ -46,4 +61,4 @@ def refill(
         if instance.units(pattern) > 0:
             patterns.append(pattern)
             taken[list(pattern.orders)] = True
-    return progress.amend(emptied, patterns)
+    return progress.amend(emptied, patterns, least)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from heapq import heapify, heappop, heapreplace
 from math import inf
+from operator import attrgetter
 from random import Random
 
 import numpy as np
@@ -18,7 +19,7 @@ from mkcp_lib.search.pricer import SearchPricer
 from mkcp_lib.search.progress import NOBODY, Progress
 from mkcp_lib.search.questions import SearchRules
 from mkcp_lib.search.relaxation import Relaxation
-from mkcp_lib.search.repair import merge
+from mkcp_lib.search.repair import merge, restore
 from mkcp_lib.search.root import solve_root
 from mkcp_lib.search.split import split
 from mkcp_lib.search.tree import Node, Search
@@ -85,8 +86,13 @@ def _search(
             heappop(queue)
             continue
         if priority == worker.priority(task):  # or else the gap has narrowed since it was queued
+            value = worker.search.value
             worker.take_turn(task, rng)
             forest[k] = worker.root
+            if worker.closing and worker.search.value > value:
+                # The last step counts now, and a finished group may have lost one to this plan.
+                for other in filter(attrgetter("done"), workers):
+                    restore(pricer, progress, other.group.outward(other.search.plan))
             progress.update()
         heapreplace(queue, (worker.priority(task), k, task))
 
