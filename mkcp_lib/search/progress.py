@@ -93,7 +93,7 @@ class Progress:
             raise GoodEnough
 
     def amend(self, slabs: list[int], patterns: list[Pattern], least: int = 0) -> bool:
-        """Put these patterns on these slabs, if that gains `least`. No other may hold the orders."""
+        """Put the patterns on the slabs, if that gains `least`. No other may hold their orders."""
         old = self.patterns_on(slabs)
         if (gained := worth(self.instance, patterns) - worth(self.instance, old)) >= least:
             # One call, so that Ctrl-C cannot leave half a change.

@@ -19,6 +19,7 @@ PATIENCE, MOST_TRIALS = 3, 30  # more make a smaller tree of dearer nodes
 # Trials hold the rich orders' prices still, which is quick and costs the bound a little. A node
 # this near its cutoff is first solved with them free, to this share of the distance.
 NEAR, PRECISION = 0.1, 0.05
+VERY_NEAR = 0.01  # from here that little is all that is needed, so the trials leave them free too
 
 
 class Proof:
@@ -48,10 +49,10 @@ class Proof:
             if lp.height < cutoff:
                 self._push(node, lp, solved=False)
                 return []
-        if guesses := self._questions(lp):
-            tolls = Tolls(lp.bound.prices * self.markets.rich_orders, self.markets.rich_orders)
-        else:
+        if not (guesses := self._questions(lp)):
             guesses = candidates(lp, tuple(node.rules.open_slabs), pricer.takes_ranges)
+        elif lp.height - cutoff > VERY_NEAR:
+            tolls = Tolls(lp.bound.prices * self.markets.rich_orders, self.markets.rich_orders)
         trial = self.brancher.choose(lp, guesses, tolls, cutoff, PATIENCE, MOST_TRIALS)
         if trial and node.depth < MAX_DEPTH:
             for child, child_lp in zip(node.divide(trial.question), trial.children):

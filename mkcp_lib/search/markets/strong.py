@@ -12,7 +12,7 @@ from mkcp_lib.search.questions import Load, Question, Total
 
 # A trial's LP is solved to this share of the distance to the cutoff, within these limits, and for
 # so many rounds. Tighter ones tell small falls apart, and slow every trial.
-PRECISION, FINEST, COARSEST, TRIAL_ROUNDS = 1 / 12, 0.001, 0.015, 40
+PRECISION, FINEST, COARSEST, TRIAL_ROUNDS = 1 / 12, 0.0004, 0.015, 40
 FAR = 0.3  # nearer than this to the cutoff, the constants below shrink in proportion
 GOOD_FALL = 0.04  # on both sides; until it is seen, the trials go on past their patience
 TYPICAL_FALL = 0.1  # assumed of an answer that was not tried
