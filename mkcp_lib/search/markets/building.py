@@ -9,6 +9,8 @@ Each search is a generator that yields None after every LP, so that other work g
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
+from itertools import cycle
+from math import ceil
 from random import Random
 from typing import NamedTuple
 
@@ -27,8 +29,14 @@ Moves = list[tuple[SearchRules, Plan]]  # ways to settle a slab: the new rules, 
 
 TOLERANCE = 0.02  # of each LP; finer tells close moves apart, and takes more rounds
 MOVES = 5  # tried for one slab of one partial plan; more reach further from the LP's favourite
-POLISH = (2, 4)  # widths spent bettering a market's first plan, to leave later ones more margin
+# A market's first plan stands if it loses no more than this; or else these widths try to better it.
+# Asking for less loss tends to take orders that a later market cannot do without.
+FAIR_LOSS, POLISH = 0.8, (2, 2, 4, 4)
 BETTER = 0.03  # the least gain that makes a market's plan worth replacing
+# A market alone may seem to lose this much more than the margin, since others will buy what it
+# leaves. More lets through plans that the next LP then rejects.
+LENIENCE = 0.5
+NOISE = 0.001  # prices are rounded, so heights are too
 LAST_WIDTHS = (1, 1, 2)  # for the rich markets, which fill easily if there is any margin left
 
 
@@ -45,7 +53,7 @@ class Builder:
 
     def __init__(self, pricer: MarketPricer, target: int, widest: int, rng: Random):
         self.pricer, self.instance, self.rng = pricer, pricer.instance, rng
-        self.target, self.widest = target - 1e-3, widest  # prices are rounded, so heights are too
+        self.target, self.widest = target - NOISE, widest
         self.free = Tolls.none(self.instance.n_orders)
         self._losses: dict[int, float] = defaultdict(float)  # what settling a slab has cost so far
 
@@ -57,7 +65,10 @@ class Builder:
                 break
             market, tolls = shared[0], self._tolls(lp, shared[0])
             own = solve_node(self.pricer, lp.rules.only(market), lp, tolls, TOLERANCE / 2)
-            if (cut := (yield from self._best_plan(own, tolls, own.height - margin))) is None:
+            cutoff = own.height - margin - LENIENCE
+            if not tolls.price.any():  # then a plan is worth a whole number of steps
+                cutoff = ceil(cutoff) - NOISE
+            if (cut := (yield from self._best_plan(own, tolls, cutoff))) is None:
                 return
             plan += cut
             rest = lp.rules.without([*cut, *(Pattern(j, ()) for j in market)])
@@ -78,16 +89,20 @@ class Builder:
     def _best_plan(
         self, lp: NodeLP, tolls: Tolls, cutoff: float
     ) -> Generator[None, None, Plan | None]:
-        """Ever wider beams until one finds a plan for the market, and then a few for a better."""
+        """Ever wider beams until one finds a plan for the market, and a few more if it is poor."""
         best = None
         widths = [1 << k // 2 for k in range(2 * self.widest.bit_length())]
+        by_loads = cycle([False, self.pricer.takes_ranges])
         while widths and lp.height >= cutoff:
             width, beam = widths.pop(0), [Partial(lp.height, [], lp)]
-            if self.pricer.takes_ranges:
+            # Orders at once find the easy plans sooner, so narrow beams try both ways in turn.
+            if next(by_loads) or (best is None and width > 2 and self.pricer.takes_ranges):
                 beam = yield from self._beam(beam, self._loads, tolls, cutoff, width)
             if beam := (yield from self._beam(beam, self._patterns, tolls, cutoff, width)):
                 widths = list(POLISH) if best is None else widths
                 best, cutoff = beam[0].plan, self._worth(beam[0].plan, tolls) + BETTER
+                if lp.height - cutoff <= FAIR_LOSS:
+                    break
         return best
 
     def _beam(

@@ -49,16 +49,17 @@ class Closing:
         """Work on a target above `value`. One that has failed gets less and less of the work."""
         step = self.pricer.ticks.step
         targets = range(bound // step, value // step, -1)[:TARGETS]
-        target = min(targets, key=lambda t: (self._failures[t], self._turns[t], t))
+        target = min(targets, key=lambda t: (self._turns[t], t))
         failures = self._failures[target]
         if target not in self._attempts:
             builder = Builder(self.pricer, target, FIRST_WIDTH << failures, self.rng)
             self._attempts[target] = builder.build(self.lp)
-        self._turns[target] += 1
+        dearness = (1 + failures) * (TIGHT if self.lp.height - target < 1 else 1)
+        self._turns[target] += dearness
         try:
             plan = next(self._attempts[target])
         except StopIteration:
             del self._attempts[target]
             self._failures[target] += 1
             plan = None
-        return plan or [], (1 + failures) * (TIGHT if self.lp.height - target < 1 else 1)
+        return plan or [], dearness
