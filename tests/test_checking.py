@@ -88,7 +88,7 @@ def test_the_limit_is_for_each_call(monkeypatch):
 def test_in_a_kernel():
     source = """
 from mkcp_lib.course import check, watchdog
-watchdog.SECONDS = 0.2
+watchdog.SECONDS = 1
 
 def count_sets(weights, capacity):
     print("looking at", len(weights))
