@@ -9,6 +9,7 @@ from instances import FAMILIES, SEEDS
 from peers import Run
 
 from mkcp_lib import Instance, solve
+from mkcp_lib.search.progress import Snapshot
 from mkcp_lib.solution import CheckError
 from mkcp_lib.verifier import check
 
@@ -37,8 +38,9 @@ def families() -> Iterator[Run]:
 
 
 def prove(name: str, instance: Instance) -> Run:
+    seen: list[Snapshot] = []
     started = perf_counter()
-    result = solve(instance, LIMIT)
+    result = solve(instance, LIMIT, progress=seen.append)
     solved = perf_counter()
     run: Run = {"name": name, "orders": instance.n_orders, "slabs": instance.n_slabs}
     try:
@@ -49,9 +51,7 @@ def prove(name: str, instance: Instance) -> Run:
         "status": result.status,
         "value": result.value,
         "bound": result.bound,
-        "early_value": max(
-            (now.value for now in result.history if now.seconds <= EARLY), default=0
-        ),
+        "early_value": max((now.value for now in seen if now.seconds <= EARLY), default=0),
         "seconds": round(solved - started, 4),
         "check_seconds": round(perf_counter() - solved, 4),
     }

@@ -135,7 +135,7 @@ def test_a_proof_is_checked_and_held_against_the_known_optimum(monkeypatch):
 
     result = mkcp_lib.solve(mkcp_lib.load("toy"))
     result.certificate["bound"] = 36
-    monkeypatch.setattr(proofs, "solve", lambda *_: result)
+    monkeypatch.setattr(proofs, "solve", lambda *_, **__: result)
     assert verdicts.wrong_answers([proofs.prove("toy", result.instance)])
 
 

@@ -65,6 +65,8 @@ def _first_answer(progress: Progress) -> None:
     progress.update(first_fit(instance, budget))
     budget.check()
     progress.update(root=weight_bound(instance, progress.root.ticks, best_rate(instance)))
+    # Programs written for release 0.1.0 read history[1] as the first plan that prices have guided.
+    del progress.history[1:]
     budget.check()
 
 
