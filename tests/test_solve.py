@@ -13,6 +13,7 @@ from mkcp_lib import InputError, Instance, Order, Slab, load, solve, verify
 from mkcp_lib.budget import Budget
 from mkcp_lib.datasets import DATA, fetch
 from mkcp_lib.generate import generate
+from mkcp_lib.io import read_plan, write_sol
 from mkcp_lib.verifier import check
 
 
@@ -168,9 +169,14 @@ def test_mkc7_before_the_referee(tmp_path):
     assert report["bound"] < result.bound + 0.001
 
 
-def test_the_stored_mkc7_result():
-    verdict = verify(real("mkc7"), DATA / "mkc7-result")
-    assert 1184.004 <= verdict.value <= verdict.bound <= 1184.007
+def test_the_stored_mkc7_result(tmp_path):
+    mkc7, stored = real("mkc7"), DATA / "mkc7-result"
+    verdict = verify(mkc7, stored)
+    assert verdict.value == verdict.bound == 1184.005
+    write_sol(read_plan(mkc7, stored / "plan.csv"), tmp_path / "stored.sol")
+    command = [sys.executable, beside_the_data("../tools/referee.py"), fetch("mkc7")]
+    report = subprocess.check_output([*command, "--solution", tmp_path / "stored.sol"])
+    assert json.loads(report)["value"] == 1184.005
 
 
 def test_published_multiple_knapsack_optima():

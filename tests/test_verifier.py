@@ -5,7 +5,7 @@ from copy import deepcopy
 from pathlib import Path
 
 import pytest
-from oracles import optimum, seeded
+from oracles import optimum, real, seeded
 
 from mkcp_lib import CheckError, InputError, Solution, load, solve, verifier, verify
 from mkcp_lib.verifier import check
@@ -21,6 +21,10 @@ def stored():
 
 def test_format_1_still_verifies():
     assert verify(load("toy"), STORED) == (37, 37, 2, 2)
+
+
+def test_a_format_1_proof_for_mkc7_still_verifies():
+    assert verify(real("mkc7"), STORED / "mkc7")[:2] == (1184.004, 1184.007)
 
 
 LEAF = {"prices": {}, "slab_prices": {"S1": 13, "S2": 15, "S3": 17}, "rates": {}}

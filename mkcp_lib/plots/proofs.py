@@ -30,7 +30,6 @@ def markets(rates: Mapping[str, Sequence[float]], losses: Mapping[str, float], t
         right.bar_label(right.barh(row, losses[name], 0.6, color=RED), fmt="%.2f", padding=3)
     left.set_yticks(range(len(rates)), list(rates), parse_math=False)
     left.invert_yaxis()
-    right.axvline(1, color=GREY, linestyle=":")
     right.margins(x=0.15)
     return left
 

@@ -121,7 +121,8 @@ def check_memory(choices: int) -> None:
 
 
 def with_items(frontier: Frontier, items: list[Item], room: int) -> Frontier:
-    if room < min(500 * len(items), MAX_CHOICES):  # a table with every weight is then quicker
+    # A table with every weight is quicker, unless the choices are few for the room.
+    if room < min(max(500, 4 * len(frontier[0])) * len(items), MAX_CHOICES):
         table = frontier[1][frontier[0].searchsorted(np.arange(room + 1), "right") - 1]
         for w, g in items:
             table[w:] = np.maximum(table[w:], table[:-w] + g)
