@@ -27,7 +27,8 @@ def markets(rates: Mapping[str, Sequence[float]], losses: Mapping[str, float], t
     axes("the market's loss (thousandths)", ax=right)
     for row, (name, own) in enumerate(rates.items()):
         left.plot(own, [row] * len(own), "o", color=BLUE, alpha=0.5)
-        right.bar_label(right.barh(row, max(losses[name], 0), 0.6, color=RED), fmt="%.2f", padding=3)
+        bar = right.barh(row, max(losses[name], 0), 0.6, color=RED)
+        right.bar_label(bar, fmt="%.2f", padding=3)
     left.set_yticks(range(len(rates)), list(rates), parse_math=False)
     left.invert_yaxis()
     right.margins(x=0.15)
