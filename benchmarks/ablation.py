@@ -38,7 +38,6 @@ def _replaced(function: str, stand_in: Any) -> Device:
 
 
 DEVICES = {
-    "exchange": _without("exchange"),
     "re-dive": _without("redive"),
     "yard": _replaced("tree.with_yard", lambda pricer, rules, lp, *_: lp),
     "subgradient": _replaced("root._subgradient", lambda pricer, progress, best, _: (best, [])),

@@ -11,7 +11,6 @@ import numpy as np
 from mkcp_lib.instance import Pattern
 from mkcp_lib.search.copies.colors import search_by_color
 from mkcp_lib.search.diving import redive
-from mkcp_lib.search.exchange import exchange
 from mkcp_lib.search.first_fit import first_fit
 from mkcp_lib.search.group import Group
 from mkcp_lib.search.markets.closing import Closing
@@ -27,12 +26,14 @@ from mkcp_lib.search.weight_bound import best_rate, weight_bound
 
 # Each task's share of a group's pricing work. "branch" and "prove" lower the bound; the rest seek
 # plans. The last two are the market search's.
-SHARES = {"plunge": 2, "branch": 6, "redive": 2, "exchange": 1, "prove": 5, "build": 5}
+SHARES = {"plunge": 2, "branch": 6, "redive": 2, "prove": 5, "build": 5}
 # The market search takes over a group whose gap is within so many steps of the objective's grid,
 # once the other tasks have had so many rounds, and so much work more, for each share. Sooner
 # delays their quick successes.
 NARROW, MARKET_WAIT, MARKET_WORK = 12, 8, 200_000
-SIDELINED = 15  # from then on their work counts so many times. Less keeps more of them in reserve
+# From then on their work counts so many times, if the group has a rich market, in which plain
+# branching gets lost. Less keeps more of them in reserve.
+SIDELINED = 15
 # Branching has a head start of so many rounds, and so much work more; a tenth of it on plunging. A
 # longer one finishes more small trees undisturbed, and delays the plan that a large tree needs.
 HEAD_START_ROUNDS, HEAD_START_WORK = 10, 100_000
@@ -111,8 +112,8 @@ class Worker:
         wait = MARKET_WAIT * one_round + MARKET_WORK
         self.spent |= {"prove": wait, "build": wait}
         self.closing: Closing | None = None
-        if group.pricer.kinds:  # exchange sees no counts, and dives are what finds plans
-            self.spent = {"branch": 0.0, "plunge": 10_000.0, "redive": 10_000.0, "exchange": inf}
+        if group.pricer.kinds:  # dives are what finds plans, and the market search sees no counts
+            self.spent = {"branch": 0.0, "plunge": 10_000.0, "redive": 10_000.0}
             self.spent |= {"prove": inf, "build": inf}
         self._seen: list[Pattern] = []
         self._plan: list[Pattern] = []  # the group's part of the best plan, in its own indices
@@ -144,14 +145,13 @@ class Worker:
 
     def take_turn(self, task: str, rng: Random) -> None:
         search, pricer = self.search, self.group.pricer
-        work, plan, dearness = pricer.work, self._plan, SIDELINED if self.closing else 1.0
+        work, plan = pricer.work, self._plan
+        dearness = SIDELINED if self.closing and self.closing.proof.markets.rich else 1.0
         if task in ("prove", "build"):
             found, dearness = self._market_turn(task, rng)
             plan = search.plan if search.offer(found) else plan
         elif task == "redive":
             plan = redive(pricer, self._left_to_us(), search.lp, plan, rng)
-        elif task == "exchange":
-            plan = exchange(pricer, self._left_to_us(), search.lp.last.best.prices, plan, rng)
         elif search.step() if task == "branch" else search.plunge(rng):
             plan = search.plan
         self.spent[task] += dearness * (1 + pricer.work - work) / SHARES[task]
