@@ -1,5 +1,7 @@
 """Solving the pattern LP from cold, with good prices and a good plan as early as possible."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mkcp_lib.bounds import Bound
@@ -26,9 +28,11 @@ FEW_SHORT = 0.25
 # The first caps, as a multiple of the prices. Lower ones steady the master, and bind more often.
 CAP_FACTOR = 1.5
 
+Interlude = Callable[[Relaxation], None]
 
-def solve_root(pricer: SearchPricer, progress: Progress) -> Relaxation:
-    """The LP, near enough for the gap that was asked for."""
+
+def solve_root(pricer: SearchPricer, progress: Progress, meanwhile: Interlude) -> Relaxation:
+    """The LP, near enough for the gap asked for. If that is slow, `meanwhile` gets a rough one."""
     if pricer.kinds:
         return root_with_counts(pricer, progress)
     instance, root = pricer.instance, SearchRules.root(pricer.instance)
@@ -43,7 +47,7 @@ def solve_root(pricer: SearchPricer, progress: Progress) -> Relaxation:
     few = [j for j, orders in enumerate(instance.candidates) if len(orders) <= FEW_CANDIDATES]
     cheap = {*few, *pricer.parts.slabs}
     if len(cheap) < instance.n_slabs:
-        lp = _warm_start(pricer, progress, Group(pricer, cheap))
+        lp = _warm_start(pricer, progress, Group(pricer, cheap), meanwhile)
         best = lp.last.best
         excess = max(best.value - lp.last.value, 0)
         if excess <= _tolerance(progress, best):  # then only branching can help
@@ -65,7 +69,9 @@ def _tolerance(progress: Progress, bound: Bound) -> float:
     return max(progress.gap * bound.value / 4, 0.01 / progress.instance.value_scale)
 
 
-def _warm_start(pricer: SearchPricer, progress: Progress, cheap: Group) -> Relaxation:
+def _warm_start(
+    pricer: SearchPricer, progress: Progress, cheap: Group, meanwhile: Interlude
+) -> Relaxation:
     """A bound, columns, and a guess at the LP's solution, all without the whole master.
 
     High prices arise where slabs have little choice, and those slabs are cheap to price. So they
@@ -84,18 +90,21 @@ def _warm_start(pricer: SearchPricer, progress: Progress, cheap: Group) -> Relax
         """The LP should come out near the cheap slabs' LP, plus the plan for the rest."""
         return lp.last.value + worth(instance, progress.patterns_on(rich)) / instance.value_scale
 
+    def estimate(best: Bound, met: list[Pattern]) -> Relaxation:
+        usage = dict(zip(cheap.outward(lp.last.usage), lp.last.usage.values()))
+        usage |= dict.fromkeys(progress.patterns_on(rich), 1.0)
+        earned = np.array([best.ceilings[j] for j in root.open_slabs]) / ticks.scale
+        last = Round(0, guess(), usage, best.prices, earned, True, [], best.value, best)
+        return Relaxation(last, cheap.outward(lp.columns) + progress.plan + met)
+
     # The rates' bounds cost little, and are often close enough.
     best, met = _priced(pricer, progress, prices, MAX_TOTAL)
     if best.value - guess() > _tolerance(progress, best):
+        meanwhile(estimate(best, met))
         # If it is the plan that falls short, a step would only spoil the prices.
         _polish(pricer, progress, rich, best)
         best, met = _subgradient(pricer, progress, best, guess())
-
-    usage = dict(zip(cheap.outward(lp.last.usage), lp.last.usage.values()))
-    usage |= dict.fromkeys(progress.patterns_on(rich), 1.0)
-    earned = np.array([best.ceilings[j] for j in root.open_slabs]) / ticks.scale
-    last = Round(0, guess(), usage, best.prices, earned, True, [], best.value, best)
-    return Relaxation(last, cheap.outward(lp.columns) + progress.plan + met)
+    return estimate(best, met)
 
 
 def _polish(pricer: SearchPricer, progress: Progress, slabs: list[int], bound: Bound) -> None:

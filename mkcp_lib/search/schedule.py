@@ -1,5 +1,6 @@
 """The default method. It works until its Progress or its Budget stops it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from heapq import heapify, heappop, heapreplace
 from math import inf
@@ -40,18 +41,20 @@ HEAD_START_ROUNDS, HEAD_START_WORK = 10, 100_000
 # The share of the root's gap that a first split may give up. More parts the slabs that are cheap to
 # branch on from the rest more often, and more often needs a second, exact split afterwards.
 LOOSE_SPLIT = 0.01
+# Before a slow root LP, trees on a rough one go for this gap, with the work of so many rounds of
+# pricing. A smaller gap or more work makes a better early answer, and a later exact one.
+ROUGH_GAP, ROUGH_ROUNDS = 0.001, 30
 
 
 def branch_and_price(progress: Progress, rng: Random) -> None:
     """The root LP, and then trees: one for each group of slabs, or one for them all."""
     _first_answer(progress)
     pricer = SearchPricer(progress.instance, progress.budget)
-    lp = solve_root(pricer, progress)
+    lp = solve_root(pricer, progress, lambda rough: _rough_answer(pricer, progress, rough, rng))
     search_by_color(pricer, progress, lp, rng)
     # The groups' plans may want the same orders, so their trees can end with a gap left.
-    allowance = int(LOOSE_SPLIT * (progress.bound - progress.value))
     before: list[list[int]] = []
-    for loss in dict.fromkeys([allowance, 0]):
+    for loss in dict.fromkeys([_allowance(progress), 0]):
         if not (groups := split(pricer, lp, progress.gap / 4, loss)):
             break
         if (slabs := [group.slabs for group, _ in groups]) != before:
@@ -71,8 +74,32 @@ def _first_answer(progress: Progress) -> None:
     budget.check()
 
 
+def _rough_answer(pricer: SearchPricer, progress: Progress, lp: Relaxation, rng: Random) -> None:
+    """Most of the gap often lies in small groups of slabs, which need not wait for exact prices."""
+    near = lp.last.best_bound - lp.last.value <= ROUGH_GAP * lp.last.best_bound / 2
+    if not near or not progress.gap < ROUGH_GAP < progress.snapshot().gap:
+        return
+    groups = split(pricer, lp, ROUGH_GAP / 4, _allowance(progress))
+    most = ROUGH_ROUNDS * pricer.size(SearchRules.root(pricer.instance))
+
+    def enough() -> bool:
+        work = sum(group.pricer.work for group, _ in groups)
+        return work > most or progress.snapshot().gap <= ROUGH_GAP
+
+    if groups:
+        _search(pricer, progress, groups, rng, enough)
+
+
+def _allowance(progress: Progress) -> int:
+    return int(LOOSE_SPLIT * (progress.root.units - progress.value))
+
+
 def _search(
-    pricer: SearchPricer, progress: Progress, parts: list[tuple[Group, Relaxation]], rng: Random
+    pricer: SearchPricer,
+    progress: Progress,
+    parts: list[tuple[Group, Relaxation]],
+    rng: Random,
+    enough: Callable[[], bool] = lambda: False,
 ) -> None:
     """Each turn goes to the task that has had the least work for the gap that it could close."""
     workers = [Worker(pricer, progress, group, lp) for group, lp in parts]
@@ -80,7 +107,7 @@ def _search(
     progress.update()
     queue = [(w.priority(task), k, task) for k, w in enumerate(workers) for task in SHARES]
     heapify(queue)
-    while queue:
+    while queue and not enough():
         progress.budget.check()
         priority, k, task = queue[0]
         worker = workers[k]
