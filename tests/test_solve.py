@@ -87,6 +87,13 @@ def test_many_easy_slabs_are_bounded_as_one_group():
     assert max(len(group["slabs"]) for group in result.certificate["tree"]["split"]) > 100
 
 
+def test_asking_for_the_optimum_does_not_delay_a_good_answer():
+    """The root LP alone takes more rounds than this, and each of its rounds is slow."""
+    result = solve(generate("mkc7", 1, seed=4), None, max_rounds=60)
+    assert result.gap <= 0.001
+    assert check(result.solution, result.certificate).bound == result.bound
+
+
 def test_a_gap_is_honoured():
     result = solve(load("demo"), gap=0.1)
     assert result.status == "gap" and 0 < result.gap <= 0.1

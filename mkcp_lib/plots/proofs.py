@@ -1,11 +1,13 @@
-"""Chapter 15's figures: the markets of a group of slabs, and a proof tree too big to label."""
+"""Chapter 15's figures: a group's markets, what questions gain, and a tree too big to label."""
 
 from collections.abc import Mapping, Sequence
 
 import networkx as nx
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mkcp_lib.instance import Floats
 from mkcp_lib.plots.graphs import _tidy
 from mkcp_lib.plots.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, axes
 
@@ -26,13 +28,29 @@ def markets(rates: Mapping[str, Sequence[float]], losses: Mapping[str, float], t
     axes("a slab's rate (thousandths a tonne)", "market", title, ax=left)
     axes("the market's loss (thousandths)", ax=right)
     for row, (name, own) in enumerate(rates.items()):
-        left.plot(own, [row] * len(own), "o", color=BLUE, alpha=0.5)
+        apart = np.linspace(-0.4, 0.4, len(own) + 2)[1:-1]  # or equal rates would hide each other
+        left.plot(own, row + apart, "o", color=BLUE, alpha=0.5, markersize=4)
         bar = right.barh(row, max(losses[name], 0), 0.6, color=RED)
         right.bar_label(bar, fmt="%.2f", padding=3)
     left.set_yticks(range(len(rates)), list(rates), parse_math=False)
     left.invert_yaxis()
     right.margins(x=0.15)
     return left
+
+
+def falls(
+    by_kind: Mapping[str, Floats], needed: float, title: str = "", ax: Axes | None = None
+) -> Axes:
+    """A mark for each question, at its falls after yes and no. A fall of `needed` prunes."""
+    ax = axes("fall after yes", "fall after no", title, (6.5, 3.8), ax)
+    top = 1.08 * max(needed, *(spread.max() for spread in by_kind.values()))
+    ax.fill_between([needed, top], needed, top, color="#E8E8E8", label="both pruned")
+    for kind, spread in by_kind.items():
+        marker, color = MARKS[kind]
+        ax.plot(*spread.T, marker, color=color, alpha=0.6, clip_on=False, label=kind)
+    ax.set(xlim=(0, top), ylim=(0, top))
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
 
 
 def proof_tree(graph: nx.DiGraph, title: str = "", ax: Axes | None = None) -> Axes:
