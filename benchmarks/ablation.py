@@ -59,10 +59,11 @@ TRIALS = {
     "like mkc, twice the size": Trial(partial(generate, "mkc", 2), SEEDS[:2]),
     "mkc7 to 0.01%": Trial(lambda _: load("mkc7"), SEEDS[:1], 1e-4),
     "mkc7 to 0.001%": Trial(lambda _: load("mkc7"), SEEDS[:1], 1e-5, 15),
-    "mkc7": Trial(lambda _: load("mkc7"), SEEDS[:1], limit=60),  # local search starts late
+    "mkc7": Trial(lambda _: load("mkc7"), SEEDS[:1], limit=60),  # re-dives start late
     "like mkc7, to 0.01%": Trial(partial(generate, "mkc7", 1), SEEDS[:2], 1e-4),
     "multiple knapsack": Trial(multiple_knapsack, SEEDS[:3]),
     **{name: Trial(make, SEEDS[:2]) for name, make in FAMILIES.items()},
+    "few-colours": Trial(FAMILIES["few-colours"], SEEDS[:3], limit=10),  # for the same reason
 }
 
 
