@@ -61,8 +61,8 @@ def proof_tree(graph: nx.DiGraph, title: str = "", ax: Axes | None = None) -> Ax
         ax.plot(*zip(*map(place.get, edge)), color="#BBBBBB", linewidth=0.8, zorder=1)
     for kind, (marker, color) in MARKS.items():
         if points := [place[node] for node, own in graph.nodes(data="kind") if own == kind]:
-            label = f"{kind} ({len(points)})"
-            ax.scatter(*zip(*points), s=28, marker=marker, color=color, label=label, zorder=2)
+            label, (x, y) = f"{kind} ({len(points)})", zip(*points)
+            ax.scatter(x, y, s=28, marker=marker, color=color, label=label, zorder=2)
     ax.invert_yaxis()
     ax.locator_params(axis="y", integer=True)
     ax.set_xticks([])
