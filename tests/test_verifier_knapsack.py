@@ -35,7 +35,8 @@ def test_the_limit_holds_exactly_at_the_optimum(first):
             else Ranged(items(3), 0, rng.randint(0, 10), False)
             for _ in range(rng.randint(0, 3))
         ]
-        problem = items(2), [items(2), items(2)], rng.randint(0, 3), rng.randint(0, 25)
+        classes = [items(2) for _ in range(2 if ranged else 6)]
+        problem = items(2), classes, rng.randint(0, 4), rng.randint(0, 25)
         best, rate = brute_force(*problem, ranged), rng.choice([0, 0.7, 2, 5])
         assert at_most(-(10**12) if best is None else best, *problem, rate, ranged), seed
         assert best is None or not at_most(best - 1, *problem, rate, ranged), seed

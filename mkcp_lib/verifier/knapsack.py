@@ -17,6 +17,7 @@ Frontier = tuple[Ints, Ints]  # the weights and gains of the undominated choices
 
 # A certificate may come from anyone, so checking it must not take all the memory there is.
 MAX_CHOICES = 1 << 21  # in one frontier, and four times that in all: about 300 MB at worst
+TABLE_ENTRIES = 1 << 18  # up to this, a table with a row for each slot beats merging many frontiers
 NONE = -(2**60)  # the gain of no choice at all; a few of them still add up safely
 
 
@@ -54,6 +55,8 @@ def at_most(
         rate = good_rate(groups, slots, room)  # without one, the frontiers could grow large
     slotless = [True] + [False] * len(classes) + [color.reserved for color in ranged]
     free, *kept = promising(everything, slotless, limit, slots, room, rate)
+    if slots > 1 and not ranged and room * slots < TABLE_ENTRIES:
+        return by_table(free, kept, slots, room) <= limit
 
     nothing = np.zeros(1, np.int64), np.zeros(1, np.int64)
     base, reserved = with_items(nothing, free, room), []
@@ -80,6 +83,21 @@ def at_most(
                 layers[k] = merged(layers[k], joined(layers[k - 1], own, room))
             check_memory(sum(len(layer[0]) for layer in layers) // 4)
     return most <= limit
+
+
+def by_table(free: list[Item], classes: list[list[Item]], slots: int, room: int) -> int:
+    """The most that fits the room. Row k of the table is the best with at most k classes."""
+    groups = [[(w, g) for w, g in items if g > 0 and w <= room] for items in (free, *classes)]
+    require(sum(g for items in groups for _, g in items) < -NONE, "the prices are too large")
+    best = np.zeros((slots + 1, room + 1), np.int64)
+    for w, g in groups[0]:
+        best[:, w:] = np.maximum(best[:, w:], best[:, :-w] + g)
+    for items in filter(None, groups[1:] if slots else []):
+        opened = best[:-1].copy()
+        for w, g in items:
+            opened[:, w:] = np.maximum(opened[:, w:], opened[:, :-w] + g)
+        np.maximum(best[1:], opened, out=best[1:])
+    return int(best[-1, -1])
 
 
 def promising(

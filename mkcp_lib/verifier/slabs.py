@@ -3,10 +3,8 @@
 from collections import Counter
 from typing import NamedTuple
 
-import numpy as np
-
 from mkcp_lib.verifier.cases import Case, Facts, OnSlab
-from mkcp_lib.verifier.knapsack import NONE, Item, Ranged, at_most, require
+from mkcp_lib.verifier.knapsack import Item, Ranged, at_most, by_table
 
 # Up to this many entries, a plain table is quicker than ruling orders out first.
 SMALL_TABLE = 4096
@@ -45,7 +43,7 @@ class Earnings:
             room = facts.capacity[j] - facts.load(on.forced)
             slots = facts.instance.max_colors - len(on.colors)
             if min(room, slots) >= 0 and room * (slots + 1) < SMALL_TABLE and not ranged:
-                self._verdicts[key] = _by_table(free, classes, slots, room) <= limit
+                self._verdicts[key] = by_table(free, classes, slots, room) <= limit
             else:
                 self._verdicts[key] = at_most(limit, free, classes, slots, room, rate, ranged)
         return self._verdicts[key]
@@ -94,18 +92,3 @@ def _split(n: int) -> list[int]:
     """Numbers of which some add up to any total from 0 to n."""
     sizes = [1 << k for k in range(n.bit_length() - 1)]
     return [*sizes, n - sum(sizes)] if n else []
-
-
-def _by_table(free: list[Item], classes: list[list[Item]], slots: int, room: int) -> int:
-    """The most that fits the room. Row k of the table is the best with at most k classes."""
-    groups = [[(w, g) for w, g in items if g > 0 and w <= room] for items in (free, *classes)]
-    require(sum(g for items in groups for _, g in items) < -NONE, "the prices are too large")
-    best = np.zeros((slots + 1, room + 1), np.int64)
-    for w, g in groups[0]:
-        best[:, w:] = np.maximum(best[:, w:], best[:, :-w] + g)
-    for items in filter(None, groups[1:] if slots else []):
-        opened = best[:-1].copy()
-        for w, g in items:
-            opened[:, w:] = np.maximum(opened[:, w:], opened[:, :-w] + g)
-        np.maximum(best[1:], opened, out=best[1:])
-    return int(best[-1, -1])
