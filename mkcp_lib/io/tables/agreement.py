@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from mkcp_lib.instance import (
-    MAX_PAIRS,
-    InputError,
-    check_size,
-)
+from mkcp_lib.instance import MAX_PAIRS, InputError, check_size
 from mkcp_lib.io.files import blame
 from mkcp_lib.io.tables import cells
 from mkcp_lib.io.tables.headings import ATTRIBUTES, LAYOUTS, heading
@@ -62,7 +58,7 @@ def read_items(tables: Mapping[str, Table], name: str) -> tuple[Items, Items]:
 
 def _note_thousands(*both: Items) -> None:
     """Nothing proves what 4.500 means. Say so, unless the delimiter and the other numbers agree."""
-    found = [m[0] for items in both for x in items.distinct("weight") if (m := cells.measure(x))]
+    found = [m[0] for items in both for x in items.distinct(*NUMERIC) if (m := cells.measure(x))]
     whole = [int(text) for text in (x.removesuffix(".0") for x in found) if text.isdecimal()]
     for items in both:
         texts = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -9,15 +10,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from mkcp_lib.instance import (
-    MAX_ORDERS,
-    MAX_SLABS,
-    InputError,
-    Instance,
-    Order,
-    Slab,
-    check_size,
-)
+from mkcp_lib.instance import MAX_ORDERS, MAX_SLABS, InputError, Instance, Order, Slab, check_size
 from mkcp_lib.io.files import blame
 from mkcp_lib.io.notice import note, noticing, some
 from mkcp_lib.io.numbers import denoised, on_grid
@@ -62,12 +55,10 @@ def build(tables: Mapping[str, Table], name: str, max_colors: int = 2) -> Instan
     for items, counts in zip((orders, slabs), copies):
         if "" in items.distinct("quantity"):
             items.sheet.note("a blank quantity is read as 1")
-        for cell in sorted(filter(cells.AMBIGUOUS.fullmatch, map(str, items.distinct("quantity"))))[
-            :1
-        ]:
-            items.sheet.note(
-                f"the quantity {cell} is read as {items.quantity(cell, '')}; avoid thousands marks"
-            )
+        doubtful = filter(cells.AMBIGUOUS.fullmatch, map(str, items.distinct("quantity")))
+        if cell := min(doubtful, default=""):
+            count = items.quantity(cell, "")
+            items.sheet.note(f"the quantity {cell} is read as {count}; avoid thousands marks")
         items.keep([count > 0 for count in counts])
         counts[:] = filter(None, counts)
     settings: dict[str, Any] = {"max_colors": max_colors} | _settings(tables.get("settings"), slabs)
@@ -126,7 +117,7 @@ def _colors(orders: Items) -> list[str]:
     colors = orders.read("color", cells.name)
     seen: dict[str, str] = {}
     for color in dict.fromkeys(colors):
-        key = " ".join(normalize("NFKC", color).replace("\u200b", "").casefold().split())
+        key = " ".join(re.sub("\u200b|_x000D_", "", normalize("NFKC", color)).casefold().split())
         if (twin := seen.setdefault(key, color)) != color:
             orders.sheet.note(f"{twin!r} and {color!r} count as different colours")
             break
@@ -158,7 +149,9 @@ def _note_surprises(instance: Instance, orders: Items, slabs: Items) -> None:
         (most <= instance.cost).all()
     )
     if "profit" in orders.cells and "cost" not in slabs.cells:
-        if hopeless or orders.unit("profit") or instance.profit.sum() <= weight.sum():
+        # Whoever writes of values and capacities may expect the bins to be free.
+        foreign = {"profit", "weight"} & {*orders.sheet.renamed(), *slabs.sheet.renamed()}
+        if hopeless or foreign or orders.unit("profit") or instance.profit.sum() <= weight.sum():
             slabs.sheet.note(
                 f"each slab costs its weight{hopeless}; to change that, add a cost column"
             )

@@ -17,17 +17,17 @@ from mkcp_lib.io.numbers import PLAIN, decimal
 from mkcp_lib.io.tables.headings import unit
 
 _MEASURE = re.compile(
-    r"([+-]?)([$€£¥₹]|[A-Z]{1,2}\$|[A-Z]{3}(?=\s)|)\s*"
+    r"([+-]?)([$€£¥₹]|[A-Z]{1,2}\$|Rs\.?|[A-Z]{3}(?=\s)|)\s*"
     r"([+-]?[.,]?\d(?:[\d.,'’\s]*\d)?\.?(?:[eE][+-]?\d+)?)(?:[.,]-)?\s*([^\d,].*|)"
 )
+_ACCOUNTING = re.compile(r"\(?([$€£]) *(?:\(?([\d.,]+)\)|-)")
 _ASCII = {0x2212: 0x2D} | {k + 0xFEE0: k for k in range(0x21, 0x7F)}  # minus, and full width
-_YES = "yes y true t 1 x ok ja j oui si sí wahr ✓ ✔ allowed compatible"
-_NO = "no n false f 0 - – nein non falsch ✗ ✘ incompatible"
+_YES = "yes y true t 1 x ok ja j oui si sí wahr ✓ ✔ ✅ ● allowed compatible"
+_NO = "no n false f 0 - – nein non falsch ✗ ✘ ❌ n/a incompatible forbidden blocked"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 _TOTALS = r"((grand|sub).?)?tot(als?|aal|al[et])? sum all overall summ[ae] suma somme soma razem"
-_TOTALS += (
-    r" gesamt\w* \w*ergebnis zwischensumme celkem toplam yhteensä итого [合总總小][计計] [Σ∑]"
-)
+_TOTALS += r" (ins)?gesamt\w* \w*ergebnis zwischensumme celkem toplam yhteensä итого"
+_TOTALS += " [合总總小][计計] [Σ∑]"
 TOTAL = re.compile(rf"(?<![^\W_])({_TOTALS.replace(' ', '|')})(?![^\W_])", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\s])(\d{2,3}\1)*\d{3}(?!\1)([.,]\d*)?")
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -71,6 +71,8 @@ def measure(cell: object) -> tuple[str, str] | None:
     if not isinstance(cell, str):
         real = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
         return (str(float(cell) if isinstance(cell, Fraction) else cell), "") if real else None
+    if money := _ACCOUNTING.fullmatch(cell):  # ($31) is a loss, and $- is nothing
+        cell = f"-{money[1]}{money[2]}" if money[2] else f"{money[1]}0"
     if len(cell) < 100 and (match := _MEASURE.fullmatch(cell.translate(_ASCII))):
         sign, before, digits, after = match.groups()
         if (found := unit(before + after)) is not None:
@@ -123,7 +125,8 @@ def number(cell: object, what: str, marks: set[str]) -> Decimal:
 
 def flag(cell: object) -> bool | None:
     """Yes or no, however it is put; a blank is no. None if the cell says something else."""
-    return _FLAGS.get(re.sub(r"[.,]0+$", "", str(cell).lower()))
+    text = re.sub(r"[.,]0+$|\ufe0f", "", str(cell).lower())
+    return False if text[:4] == "not " and _FLAGS.get(text[4:]) else _FLAGS.get(text)
 
 
 def lookup(names: Iterable[str]) -> dict[str, int]:

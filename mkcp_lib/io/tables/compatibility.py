@@ -21,7 +21,9 @@ from mkcp_lib.io.tables.items import Items
 from mkcp_lib.io.tables.sheets import Sheet, Table
 
 _NEGATIVE = re.compile(
-    r"\bno[nt]|cannot|incomp|infeas|inelig|forbid|prohib|exclu|ban|block|disall|conflict", re.I
+    r"(?<![a-z])(not(?!e)|non|cannot|can't|un(suit|fit|avail|us)|in(comp|feas|elig|valid)"
+    r"|forbid|prohib|exclu|ban(?![dk])|barred|block|disall|conflict|reject)",
+    re.IGNORECASE,
 )
 
 
@@ -35,8 +37,9 @@ def candidates_of_copies(
             fits = _fitting(needs, offers)
     if "slab" in orders.cells:
         known = cells.lookup(slabs.names)
+        free = {x for word in ("", "-", "*", "any", "all") for x in (word, word.title())} - {*known}
         try:
-            ties = orders.read("slab", lambda x, _: _find(x, "slab", known) if x != "" else [])
+            ties = orders.read("slab", lambda x, _: [] if x in free else _find(x, "slab", known))
         except InputError:
             orders.sheet.note(
                 "its slab column ties no order to a slab: not all its names are slabs"
@@ -99,13 +102,22 @@ def listed(table: Table, order_names: list[str], slab_names: list[str]) -> list[
     sheet = Sheet(table, LAYOUTS["compatibility"], known["order"].keys() | known["slab"].keys())
     is_pairs = {"order", "slab"} <= sheet.columns.keys()
     said = {answer: [array("i") for _ in slab_names] for answer in (True, False)}
-    for number, order, slab, answer in _pairs(sheet) if is_pairs else _matrix(sheet, known):
+    negative, marks = is_pairs and _find_answers(sheet), set()
+    for number, order, slab, cell in _pairs(sheet) if is_pairs else _matrix(sheet, known):
         try:
+            if (answer := cells.flag(cell)) is None:
+                raise InputError(f"{cell!r} is neither yes nor no")
+            marks.add(cell)
             orders = _find(order, "order", known["order"])
             for j in _find(slab, "slab", known["slab"]):
-                said[answer][j].extend(orders)
+                said[answer != negative][j].extend(orders)
         except InputError as error:
             raise InputError(f"{sheet.place}: row {number}: {error}") from None
+    if marks & {"x", "X"} and any(cells.flag(x) for x in marks - {"x", "X"}):
+        sheet.note("an x is read as yes; if it is a cross, write no")
+    titles = [*sheet.titles, *sheet.header[: not is_pairs]]
+    if not negative and (title := next(filter(_NEGATIVE.search, map(str, titles)), "")):
+        sheet.note(f"despite {title!r}, the pairs that it lists or marks are the allowed ones")
     yes, no = ([np.unique(np.array(x, np.int64)) for x in said[k]] for k in (True, False))
     for slab, allowed, barred in zip(slab_names, yes, no):
         for i in np.intersect1d(allowed, barred):
@@ -119,14 +131,8 @@ def listed(table: Table, order_names: list[str], slab_names: list[str]) -> list[
     return yes
 
 
-def _answer(sheet: Sheet, number: int, cell: object) -> bool:
-    if (answer := cells.flag(cell)) is None:
-        raise InputError(f"{sheet.place}: row {number}: {cell!r} is neither yes nor no")
-    return answer
-
-
-def _pairs(sheet: Sheet) -> Iterator[tuple[int, Any, Any, bool]]:
-    """A further column that holds only yes and no says whether each pair is allowed."""
+def _find_answers(sheet: Sheet) -> bool:
+    """Find the column that holds only yes and no, and tell whether its yes bars a pair."""
     top = list(islice(sheet.rows, 1000))
     sheet.rows = chain(top, sheet.rows)
     if "compatible" not in sheet.columns:
@@ -143,12 +149,14 @@ def _pairs(sheet: Sheet) -> Iterator[tuple[int, Any, Any, bool]]:
     title = str(sheet.header[sheet.columns["compatible"]]) if "compatible" in sheet.columns else ""
     if negative := bool(_NEGATIVE.search(title)):
         sheet.note(f"a yes under {title!r} bars the pair")
-    for number, row in sheet.records():
-        answer = _answer(sheet, number, row["compatible"]) != negative if title else True
-        yield number, row["order"], row["slab"], answer
+    return negative
 
 
-def _matrix(sheet: Sheet, known: dict[str, dict[str, int]]) -> Iterator[tuple[int, Any, Any, bool]]:
+def _pairs(sheet: Sheet) -> Iterator[tuple[int, Any, Any, Any]]:
+    return ((k, row["order"], row["slab"], row.get("compatible", 1)) for k, row in sheet.records())
+
+
+def _matrix(sheet: Sheet, known: dict[str, dict[str, int]]) -> Iterator[tuple[int, Any, Any, Any]]:
     """A row for each order and a column for each slab, or the other way round."""
     places = [k for k, cell in enumerate(sheet.header) if cell != ""]
     names = {k: cells.name(sheet.header[k], "a heading") for k in places}
@@ -173,4 +181,4 @@ def _matrix(sheet: Sheet, known: dict[str, dict[str, int]]) -> Iterator[tuple[in
             raise InputError(f"{sheet.place}: row {number}: {fault}")
         for k in places:
             order, slab = (sheet.header[k], row[corner])[:: 1 if turned else -1]
-            yield number, order, slab, _answer(sheet, number, row[k])
+            yield number, order, slab, row[k]

@@ -20,8 +20,8 @@ class Layout(NamedTuple):
 
 _ORDER = "order item piece part job product cut parcel package"
 _SLAB = "slab bin knapsack roll bar container truck vehicle van board sheet plate coil"
-_SIZE = "weight wt mass capacity length size volume area tonnage load width"
-_COPIES = "quantity qty count copies pieces pcs units"
+_SIZE = "weight wt wgt mass capacity cap payload length size volume area tonnage load width"
+_COPIES = "quantity qty count copies pieces pcs units multiplicity"
 ATTRIBUTES = {column: column for column in ("grade", "thickness", "width")}
 LAYOUTS = {
     "orders": Layout(
@@ -61,7 +61,7 @@ _NAMING = {"name", "id", "number", "no", "nr", "code", "ref", "#"}
 _FILLERS = {*_ORDER.split(), *_SLAB.split(), "stock", "unit", "net", "max", "maximum", "fixed"}
 _FILLERS |= {"of", "in", "is", "available", "required", "ordered", "allowed", "compatible", "limit"}
 _FILLERS |= {"gross", "finished", "raw", "material", "process", "production", "customer", "sale"}
-_FILLERS |= {"selling", "expected", "purchase", "usable"}
+_FILLERS |= {"selling", "expected", "purchase", "usable", "needed", "on", "hand", "assigned"}
 
 _MEASURES = {
     "t": "t to ton tons tonne tonnes mt",
@@ -79,10 +79,12 @@ _MEASURES = {
 }
 _MONEY = {"EUR": "eur euro euros €", "USD": "usd dollar dollars $ us$", "GBP": "gbp £"}
 _MONEY |= {"kEUR": "keur k€", "kUSD": "kusd k$", "INR": "inr ₹", "JPY": "jpy ¥"}
-_CODES = "chf cny cad aud sek nok dkk kr pln zł czk brl r$"
+_CODES = "chf cny cad aud sek nok dkk kr pln zł czk brl r$ mxn zar nzd sgd hkd krw huf aed rs"
 _MONEY |= {x.upper(): x for x in _CODES.split()}
 _EACH = {"": f"each ea pc pcs pieces unit units copy x - {_ORDER} {_SLAB}"}
 _UNITS = {x: unit for unit, xs in (_MEASURES | _MONEY | _EACH).items() for x in xs.split()}
+_COLOR_LIMIT = r"k|(max\w*|number of) ?(color|route)s?|colors( allowed)?|(color|route) limit"
+_APIECE = re.compile(r"^unit(?!s)|(?<![a-z])(each|(per.|/)(unit|piece|item|pc))\b")
 
 
 def unit(text: str) -> str | None:
@@ -111,7 +113,9 @@ def heading(cell: str) -> tuple[str, str]:
     phrase = " ".join(words)
     if phrase != "to" and unit(phrase) in ("t", "kg", "lb", "mm"):
         return "size", str(unit(phrase))
-    if re.fullmatch(r"k|(max\w*|number of) ?(color|route)s?|colors|(color|route) limit", phrase):
+    if unit(phrase) in _MONEY or (phrase == "amount" and given in _MONEY):
+        return "price", (unit(phrase) or "") + given
+    if re.fullmatch(_COLOR_LIMIT, phrase):
         return "max_colors", ""
     if re.fullmatch(r"(number|num|no|n|#) (of )?\w+s", phrase):
         return "count", ""
@@ -134,11 +138,15 @@ def find_columns(header: Sequence[object], layout: Layout, strict: bool = False)
             places.setdefault(heading(cell)[0], []).append(k)
     columns = {}
     for column, words in layout.words.items():
-        if word := next((word for word in words.split() if word in places), None):
+        if found := [word for word in words.split() if word in places]:
+            # Beside a figure for one copy, such as "Unit price", a plain "Value" is for all copies.
+            each = [k for word in found for k in places[word] if _APIECE.search(plain(header[k]))]
+            word = min(found, key=lambda w: w != column and not set(each) & set(places[w]))
             claims = places.pop(word)
             # "Order" wins over "Order name", and "Weight (t)" over "Max weight".
             claims = (
-                [k for k in claims if plain(header[k]) == word]
+                [k for k in claims if k in each]
+                or [k for k in claims if plain(header[k]) == word]
                 or [k for k in claims if is_own_name(header[k], word)]
                 or claims
             )

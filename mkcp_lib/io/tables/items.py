@@ -15,15 +15,15 @@ import numpy as np
 from mkcp_lib.instance import InputError
 from mkcp_lib.io.notice import some
 from mkcp_lib.io.tables import cells
+from mkcp_lib.io.tables.headings import unit
 from mkcp_lib.io.tables.sheets import Sheet
 
 T = TypeVar("T")
 
 NUMERIC = ("weight", "profit", "cost", "grade", "thickness", "width")
-_SUMMARY = re.compile(
-    r"(average|avg|mean|median|min|max|minimum|maximum|count|rows|records|page|version)|.*:",
-    re.IGNORECASE,
-)
+_SERIAL = re.compile(r"[\d.]+$|\b[A-Z]$")
+_FIGURE = re.compile(r"\b(average|avg|mean|median|count|rows|records)\b", re.I)
+_SUMMARY = re.compile(rf"{_FIGURE.pattern}|(min|max)(imum)?|page|version|.*:", re.I)
 
 
 class Items:
@@ -37,7 +37,7 @@ class Items:
         self.doubtful: dict[int, tuple[list[Any], str]] = {}  # rows that may be no item
         at, weight, shared = sheet.columns.get(kind), sheet.columns["weight"], {"": ""}
         for number, row, fault in sheet:
-            label = str(row[at or 0])
+            label = self._label(row)
             odd = not label or cells.TOTAL.search(label) or _SUMMARY.fullmatch(label)
             if odd or fault or not cells.measure(row[weight]):
                 self.doubtful[len(self.numbers)] = row, fault
@@ -49,10 +49,18 @@ class Items:
             if self.cells[column].count("") == len(self.numbers):
                 del self.cells[column]
                 sheet.note(f"the {column} column is empty, so it is ignored")
+        if self.cells.get("quantity") and all(unit(str(x)) for x in self.distinct("quantity")):
+            del self.cells["quantity"], sheet.columns["quantity"]  # "Units" that are kg
         # Spreadsheets switch to semicolons where the comma is the decimal mark.
         self.usual = "," if sheet.table.delimiter == ";" else "."
         self.marks = cells.decimal_marks(self.distinct(*NUMERIC), self.usual)
         self.names: list[str] = []
+
+    def _label(self, row: list[Any]) -> str:
+        """The row's name; but a total may have a count or nothing there, and its label beside."""
+        name = str(row[self.sheet.columns.get(self.kind, 0)])
+        beside = row if not name else row[:1] if name.removesuffix(".0").isdecimal() else ()
+        return next(filter(cells.TOTAL.search, map(str, beside)), name)
 
     def distinct(self, *columns: str) -> set[Any]:
         return {cell for column in columns for cell in self.cells.get(column, ())}
@@ -80,12 +88,16 @@ class Items:
         return cells.number(cell, what, self.marks)
 
     def quantity(self, cell: object, what: str) -> int:
-        if not cells.measure(cell) and cells.flag(cell) is not None:  # "available: yes"
+        if not (found := cells.measure(cell)) and cells.flag(cell) is not None:  # "available: yes"
             return int(cell == "" or bool(cells.flag(cell)))
         # A count has no decimals, so 1,000 is a thousand; but 2.000 may be a formatted two.
         grouping = ",," if self.usual == "." else ".."
-        count = cells.number(cell, what, {self.usual, grouping})
-        if count < 0 or count % 1 or (cells.measure(cell) or "  ")[1]:
+        count = (
+            cells.number(cell, what, {self.usual, grouping})
+            if found or type(cell) is not str
+            else -1
+        )
+        if count < 0 or count % 1 or (found and found[1]):
             raise InputError(f"{what} is {cell}; it must be a whole number of copies, 0 or more")
         return int(count)
 
@@ -118,6 +130,7 @@ class Items:
             self.keep([i not in skipped for i in range(len(self.numbers))])
         if not self.numbers:
             raise InputError(f"{self.sheet.place}: there are no {self.kind}s below the header")
+        self._check_last()
         if self.kind not in self.cells:
             self.sheet.note(f"there is no {self.kind} column, so the rows are numbered")
             self.cells[self.kind] = [
@@ -126,11 +139,28 @@ class Items:
         self.names = self.read(self.kind, cells.name)
         if len(set(self.names)) < len(self.names):
             first: dict[str, int] = {}
-            i = next(i for i, name in enumerate(self.names) if first.setdefault(name, i) != i)
-            twin = (
-                f"{self.kind} {self.names[i]!r} is also in row {self.numbers[first[self.names[i]]]}"
+            i = next(
+                i for i, r in enumerate(self.numbers) if first.setdefault(self.names[i], r) != r
             )
+            twin = f"{self.kind} {self.names[i]!r} is also in row {first[self.names[i]]}"
             raise self.error(i, f"duplicate name: {twin}; for copies, add a quantity column")
+
+    def _check_last(self) -> None:
+        """No list holds every label of a footer, so doubt a last row that stands out twice."""
+        *others, name = map(str, self.cells.get(self.kind, ["", "?"]))
+        if not others or _SERIAL.sub("", name) in (_SERIAL.sub("", x) for x in others):
+            return
+        weight, count = self._floats("weight"), np.nan_to_num(self._floats("quantity"), nan=1)
+        sums = weight[:-1].sum(), weight[:-1] @ count[:-1]
+        adds_up = len(weight) > 3 and np.isclose(sums, weight[-1], rtol=0.001).any()
+        gaps = np.diff(self.numbers) > 1
+        if adds_up or _FIGURE.search(name) or (gaps.size > 1 and gaps[-1] and not gaps[-2]):
+            self._doubt(-1)
+
+    def _doubt(self, i: int) -> None:
+        name = self.cells.get(self.kind, self.cells["weight"])[i]
+        row = f"row {self.numbers[i]}, {name!r},"
+        self.sheet.note(f"{row} is read as one of the {self.kind}s; if it is a total, remove it")
 
     def _not_items(self) -> dict[int, list[Any]]:
         """A total has a total's label, or none, and is the sum of the rows above or below it."""
@@ -145,10 +175,9 @@ class Items:
         skipped, edges = {}, [0, *self.doubtful, n]
         for before, i, after in zip(edges, edges[1:], edges[2:]):
             row, fault = self.doubtful[i]
-            label, filled = str(row[columns.get(self.kind, 0)]), [x for x in row if x != ""]
+            label, filled = self._label(row), [x for x in row if x != ""]
             color = row[columns["color"]] if colors else None
             apart = i - 1 in skipped or (i > 0 and self.numbers[i] > self.numbers[i - 1] + 1)
-            label = label or next((x for x in row if cells.TOTAL.fullmatch(str(x))), "")
             total = label[:1] != "'" and cells.TOTAL.search(label)
             outright = total and total[0] == label.rstrip(" :")
             if np.isnan(weight[i]):
@@ -156,18 +185,17 @@ class Items:
                 footer = apart and i > last and color not in colors
                 broken = isinstance(row[columns["weight"]], cells.Unusable)
                 again = row[columns["weight"]] == self.sheet.header[columns["weight"]]
-                skip = total or again or ((remark or footer) and not (broken and label))
+                rule = all(re.fullmatch(r"[-=_*]+", str(x)) for x in filled)
+                skip = total or again or rule or ((remark or footer) and not (broken and label))
             elif total or not label:
                 parts = sums[:, [i, i, after, n]] - sums[:, [0, before, i, 0]]
                 near = np.abs(parts - weight[i]) <= weight[i] * (0.05 if outright else 0.005)
                 # Under the colours, a total has a count or a filler at most.
                 routed = color in colors or not re.fullmatch(r"[\d\s.–—*-]*|n/a", str(color or ""))
-                routed &= not cells.TOTAL.fullmatch(str(color))
+                routed &= color in colors or not cells.TOTAL.search(str(color))
                 skip = not routed and ((near & (parts > 0)).any() or (total and color == ""))
                 if total and not skip and (outright or i > last):
-                    self.sheet.note(
-                        f"{label!r} is read as one of the {self.kind}s; if it is a total, remove it"
-                    )
+                    self._doubt(i)
             else:
                 mean = label.lower() in ("average", "mean") and i > last >= 1
                 mean = mean and abs(plain.sum() / sure.sum() - weight[i]) <= weight[i] / 100

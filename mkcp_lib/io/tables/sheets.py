@@ -49,7 +49,7 @@ class Sheet:
             k, self.header = _find_header([cells for _, cells in top], layout, names)
             self.columns = find_columns(self.header, layout, strict=True)
         self.rows, self.first_width = chain(top[k + 1 :], rows), 0
-        self.names = names
+        self.names, self.titles = names, [x for _, cells in top[:k] for x in cells]
         self.unheaded: set[int] = set()
         if data := [number for number, cells in top[:k] if any(map(measure, cells[1:]))]:
             self.note(f"skipped above the header: row {some(data)}")
@@ -91,10 +91,12 @@ class Sheet:
             yield number, {column: cells[k] for column, k in self.columns.items()}
         self.report()
 
+    def renamed(self) -> dict[str, Any]:
+        return {c: x for c, k in self.columns.items() if not is_own_name(x := self.header[k], c)}
+
     def report(self) -> None:
         """Say which columns were taken under another name, and which were not taken."""
-        taken = {column: self.header[k] for column, k in self.columns.items()}
-        if other := [f"{x!r} as {c}" for c, x in taken.items() if not is_own_name(x, c)]:
+        if other := [f"{x!r} as {column}" for column, x in self.renamed().items()]:
             self.note(f"read {', '.join(other)}")
         ignored = [
             str(cell) or f"column {k + 1}"
@@ -102,7 +104,7 @@ class Sheet:
             if k not in self.columns.values() and (cell != "" or k in self.unheaded)
         ]
         if ignored:
-            spare = [c for c in list(self.layout.words)[:5] if c not in taken]
+            spare = [c for c in list(self.layout.words)[:5] if c not in self.columns]
             hint = f" (other columns that can be used: {', '.join(spare)})" if spare else ""
             self.note(f"ignored {some(ignored)}{hint}")
 

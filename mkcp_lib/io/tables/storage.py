@@ -56,20 +56,16 @@ def read_workbook(path: Path) -> Instance:
 
 def _match(names: list[str], suffixes: tuple[str, ...]) -> dict[str, str]:
     """Which file or sheet holds which table. Its own name wins over another word, such as items."""
-    found, what = {}, "file" if suffixes[0] else "sheet"
+    found: dict[str, str] = {}
+    what = "file" if suffixes[0] else "sheet"
     for kind, layout in LAYOUTS.items():
         words = layout.words.get(kind[:-1], "").split() if kind != "settings" else []
-        stems = [
-            kind,
-            *(
-                word + end
-                for word in words
-                if word not in ("name", "id", "label", "sheet")
-                for end in ("s", "")
-            ),
-        ]
-        for wanted in (stem + suffix for stem in stems for suffix in suffixes):
-            matches = [name for name in names if name.strip().lower() == wanted]
+        words = [word for word in words if word not in ("name", "id", "label", "sheet")]
+        stems = [kind, *(word + end for word in words for end in ("s", ""))]
+        stems += [rf"(.*[\W_])?{word}s?([\W\d_].*)?" for word in words]  # "Order list"
+        free = [name for name in names if name not in found.values()]
+        for wanted in (stem + re.escape(suffix) for stem in stems for suffix in suffixes):
+            matches = [name for name in free if re.fullmatch(wanted, name.strip().lower())]
             if len(matches) > 1:
                 raise InputError(f"both {matches[0]!r} and {matches[1]!r} could be the {kind}")
             if matches:

@@ -89,7 +89,7 @@ def _mend(attributes: str, body: str, code: str, stale: bool) -> object:
 
 def _unit(code: str) -> str:
     """The unit that a number format shows: [$€-407], "kg" or a bare sign."""
-    shown = re.findall(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|(?<!_)([$€£¥])', code.partition(";")[0])
+    shown = re.findall(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\\(.)|_.|([$€£¥])', code.split(";")[0])
     return unit("".join(map("".join, shown))) or ""
 
 
