@@ -153,6 +153,12 @@ def test_a_slab_named_like_the_others_is_not_doubted(read, names):
     assert (instance.n_slabs, notice) == (4, "")
 
 
+def test_without_quantities_a_columns_own_name_wins(read):
+    instance, notice = read({"orders": orders("unit weight", [1] * 5)})
+    assert [float(order.weight) for order in instance.orders] == WEIGHTS
+    assert "ignored 'unit weight'" in notice
+
+
 def test_accounting_style(read):
     profits = ['" $1,040.00 "', " $(31.00)", "($22)", " $-   ", "$55"]
     instance, _ = read({"orders": orders("profit", profits)})

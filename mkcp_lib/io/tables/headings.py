@@ -137,11 +137,12 @@ def find_columns(header: Sequence[object], layout: Layout, strict: bool = False)
         if isinstance(cell, str):
             places.setdefault(heading(cell)[0], []).append(k)
     columns = {}
+    counted = not places.keys().isdisjoint(layout.words.get("quantity", "").split())
+    # Beside a figure for one copy, such as "Unit price", a plain "Value" is for all copies.
+    each = {k for ks in places.values() for k in ks if counted and _APIECE.search(plain(header[k]))}
     for column, words in layout.words.items():
         if found := [word for word in words.split() if word in places]:
-            # Beside a figure for one copy, such as "Unit price", a plain "Value" is for all copies.
-            each = [k for word in found for k in places[word] if _APIECE.search(plain(header[k]))]
-            word = min(found, key=lambda w: w != column and not set(each) & set(places[w]))
+            word = min(found, key=lambda w: w != column and each.isdisjoint(places[w]))
             claims = places.pop(word)
             # "Order" wins over "Order name", and "Weight (t)" over "Max weight".
             claims = (
