@@ -21,8 +21,11 @@ def brute_force(free, classes, slots, room, ranged):
     return max((g for w, g, used in totals if w <= room and used <= slots), default=None)
 
 
+@pytest.mark.parametrize("tables", [True, False])
 @pytest.mark.parametrize("first", range(0, 600, 100))
-def test_the_limit_holds_exactly_at_the_optimum(first):
+def test_the_limit_holds_exactly_at_the_optimum(monkeypatch, first, tables):
+    if not tables:  # as for rooms that are too large for one
+        monkeypatch.setattr("mkcp_lib.verifier.knapsack.TABLE_ENTRIES", 0)
     for seed in range(first, first + 100):
         rng = random.Random(seed)
 
